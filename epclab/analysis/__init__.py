@@ -1,0 +1,1 @@
+"""What follows a fit: checks, comparison, demography, simulation studies and planning."""

@@ -1,0 +1,1 @@
+"""Capture histories: the container, readers, writers and public datasets."""

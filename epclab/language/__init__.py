@@ -1,0 +1,1 @@
+"""The model language: parameters, steps, formulas, priors and the statement that joins them."""
