@@ -1,0 +1,205 @@
+"""Polar bear families (Cubaynes et al. 2021, Ecology and Evolution, doi:10.1002/ece3.7296)."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from epclab._errors import InputError
+from epclab.language.model import Model
+from epclab.language.parameters import probabilities, probability, simplex
+from epclab.language.priors import Between
+from epclab.language.statement import Reproduction, product
+from epclab.language.step import Step
+from epclab.models._departure import departure_curve, weaning_trials
+
+STATES = {
+    "J2": "independent two-year-old",
+    "J3": "three-year-old",
+    "SA4": "four-year-old",
+    "SA5": "five-year-old",
+    "A01": "mother with one cub",
+    "A02": "mother with two cubs",
+    "A11": "mother with one yearling",
+    "A12": "mother with two yearlings",
+    "AS1": "mother who raised one two-year-old",
+    "AS2": "mother who raised two two-year-olds",
+    "A": "adult alone",
+    "D": "dead",
+}
+LIVING = list(STATES)[:-1]
+SIGHTINGS = [
+    "aged 2", "aged 3", "aged 4", "aged 5", "one cub", "two cubs", "one yearling", "two yearlings",
+    "one 2-year-old", "two 2-year-olds", "alone",
+]  # fmt: skip
+# Age runs from left to right; single litters take the upper lane and twins the lower.
+POSITIONS = {
+    "J2": (0, 0), "J3": (0.8, 0), "SA4": (1.6, 0), "SA5": (2.2, -1), "A": (3.2, 0),
+    "A01": (4.4, 1.25), "A11": (6.1, 1.25), "AS1": (7.8, 1.25),
+    "A02": (4.4, -1.25), "A12": (6.1, -1.25), "AS2": (7.8, -1.25), "D": (0.8, 1.4),
+}  # fmt: skip
+EXAMPLE = {
+    "phi": 0.93, "s1": 0.54, "s2": 0.51, "s3": 0.67, "s4": 0.80, "kappa": 0.12,
+    "beta1": 0.09, "beta2": 0.58, "beta3": 0.52, "beta4": 0.52,
+    "gamma1": 0.35, "gamma2": 0.35, "gamma3": 0.40, "gamma4": 0.40, "alpha": 0.5, "p": 0.25,
+}  # fmt: skip
+# Logistic regression of departure on day of year, from the Svalbard weaning table.
+SVALBARD_DEPARTURE = {"alpha:Intercept": -3.56486, "alpha:day": 0.03803}
+
+phi = probability("phi", "survival of independent females", topic="survival")
+s1, s2, s3, s4 = probabilities(
+    {
+        "s1": "survival of a single cub",
+        "s2": "survival of each twin cub",
+        "s3": "survival of a single yearling",
+        "s4": "survival of each twin yearling",
+    },
+    topic="survival",
+)
+kappa, beta1, beta2, beta3, beta4 = probabilities(
+    {
+        "kappa": "maturing early, to have cubs at five",
+        "beta1": "breeding after losing cubs",
+        "beta2": "breeding after losing yearlings",
+        "beta3": "breeding after raising young",
+        "beta4": "breeding after a year alone",
+    },
+    topic="breeding",
+)
+gamma1, gamma2, gamma3, gamma4 = probabilities(
+    {
+        "gamma1": "single cub, after losing cubs",
+        "gamma2": "single cub, after losing yearlings",
+        "gamma3": "single cub, after raising young",
+        "gamma4": "single cub, after a year alone",
+    },
+    topic="litter size",
+)
+alpha, p = probabilities({"alpha": "a two-year-old has left by the capture date", "p": "capture"}, topic="observation")
+
+
+def _year() -> list[Step]:
+    survival = Step("survival", {state: {state: phi, "D": ...} for state in LIVING}, symbol="Φ")
+    growth = Step(
+        "growth",
+        {
+            "J2": "J3",
+            "J3": "SA4",
+            "SA4": {"SA5": ..., "A": kappa},
+            "SA5": "A",
+            "A01": {"A11": s1, "A0-": ...},
+            "A02": {"A12": s2**2, "A11": 2 * s2 * (1 - s2), "A0-": ...},
+            "A11": {"AS1": s3, "A1-": ...},
+            "A12": {"AS2": s4**2, "AS1": 2 * s4 * (1 - s4), "A1-": ...},
+            "AS1": "I/AS1",
+            "AS2": "I/AS2",
+            "A": "A",
+            "D": "D",
+        },
+        symbol="Ψ₁",
+        columns=["J3", "SA4", "SA5", "A11", "A12", "AS1", "AS2", "A0-", "A1-", "I/AS1", "I/AS2", "A", "D"],
+    )
+    breeding = Step(
+        "breeding",
+        {
+            "A0-": {"B/A0-": beta1, "NB/A0-": ...},
+            "A1-": {"B/A1-": beta2, "NB/A1-": ...},
+            "I/AS1": {"B/AS": beta3, "NB/AS": ...},
+            "I/AS2": {"B/AS": beta3, "NB/AS": ...},
+            "A": {"B/A": beta4, "NB/A": ...},
+        },
+        symbol="Ψ₂",
+    )
+    singles = {"A0-": gamma1, "A1-": gamma2, "AS": gamma3, "A": gamma4}
+    litter = Step(
+        "litter size",
+        {f"B/{past}": {"A01": gamma, "A02": ...} for past, gamma in singles.items()}
+        | {f"NB/{past}": "A" for past in singles},
+        symbol="Ψ₃",
+    )
+    return [survival, growth, breeding, litter]
+
+
+def _field_season(siblings_together: bool) -> list[Step]:
+    twins = {"two 2-year-olds": (1 - alpha) ** 2, "one 2-year-old": 2 * alpha * (1 - alpha), "alone": alpha**2}
+    departure = Step(
+        "departure",
+        dict(zip(LIVING, SIGHTINGS))
+        | {
+            "AS1": {"one 2-year-old": ..., "alone": alpha},
+            "AS2": {"two 2-year-olds": ..., "alone": alpha} if siblings_together else twins,
+            "D": "dead",
+        },
+        symbol="E₁",
+        columns=[*SIGHTINGS, "dead"],
+    )
+    capture = Step("capture", {s: {s: p, "not seen": ...} for s in SIGHTINGS} | {"dead": "not seen"}, symbol="E₂")
+    return [departure, capture]
+
+
+def _derived(year: list[Step]) -> dict[str, Any]:
+    """Litter survival, and the young that a female now alone has raised three years later."""
+    lone = Step("now", {"A": "A"})
+    fates = product([lone, *year * 3])._cells["A"]
+    raised = {"raise_0": 1 + (fates["AS1"] + fates["AS2"]) * -1, "raise_1": fates["AS1"], "raise_2": fates["AS2"]}
+    return {"l02": 1 - (1 - s2) ** 2, "l12": 1 - (1 - s4) ** 2, **raised}
+
+
+def polar_bear(
+    *,
+    ordered: bool = True,
+    siblings_together: bool = False,
+    departure: pd.DataFrame | None = None,
+    joint_departure: bool = False,
+    first_departure: bool = False,
+) -> Model:
+    """The family model of the Svalbard case study, with β4 = β3, γ2 = γ1 and γ4 = γ3.
+
+    Parameters
+    ----------
+    ordered
+        Keep s1 ≤ s3 ≤ φ and s2 ≤ s4 ≤ φ. Under `sample`, as in the paper, s3 is uniform between s1 and φ, and s4
+        between s2 and φ.
+    siblings_together
+        Twins leave their mother on the same day, and not independently.
+    departure
+        A weaning table (columns `day`, and `departed` as 0 or 1) from which to fit the departure curve. The
+        default is the Svalbard curve.
+    joint_departure
+        Estimate the curve together with the rest, so that its uncertainty carries through. Needs `departure`.
+    first_departure
+        Allow for young that had left before the first capture. Each state's share at first capture is then
+        estimated, and first events count in the likelihood. The paper takes the first event as the state.
+    """
+    if joint_departure and departure is None:
+        raise InputError("joint_departure needs a weaning table, as in departure=epc.datasets.weaning().")
+    shares = {f"pi_{state}": f"share at first capture: {STATES[state]}" for state in LIVING}
+    year = _year()
+    model = Model(
+        "polar bear",
+        year,
+        _field_season(siblings_together),
+        states=STATES,
+        events=["not seen", *SIGHTINGS],
+        entry=None if first_departure else dict(zip(SIGHTINGS, LIVING)),
+        initial=dict(zip(LIVING, simplex("pi", shares, topic="first capture"))) if first_departure else None,
+        example=EXAMPLE,
+        covariates={"day": range(80, 131)},
+        derived=_derived(year),
+        reproduction=Reproduction(young={"AS1": 1, "AS2": 2}, recruit="J2", births=("A01", "A02")),
+        positions=POSITIONS,
+        citation="Cubaynes S, Aars J, Yoccoz NG, Pradel R, Wiig Ø, Ims RA, Gimenez O (2021). Modeling the demography "
+        "of species providing extended parental care. Ecology and Evolution. doi:10.1002/ece3.7296",
+    )
+    model = model.tie(beta4="beta3", gamma2="gamma1", gamma4="gamma3").vary(alpha="~ day")
+    if departure is None:
+        model = model.fix(SVALBARD_DEPARTURE)
+    elif joint_departure:
+        model = model.with_trials("alpha", weaning_trials(departure), outcome="departed")
+    else:
+        model = model.fix({f"alpha:{name}": value for name, value in departure_curve(departure).estimate.items()})
+    if ordered:
+        model = model.order("s1", "s3", "phi").order("s2", "s4", "phi")
+        model = model.with_priors({"s3": Between("s1", "phi"), "s4": Between("s2", "phi")})
+    return model
