@@ -259,18 +259,11 @@ def log_prior(v: Array, d: Array, logs: Array, normals: Array) -> float:
     return density
 
 
-@kernel("f8(f8[::1], u4[::1], f8[::1], u4[::1], f8[::1], b1, f8[::1], f8[::1])")
+@kernel("Tuple((f8, f8[::1]))(u4[::1], f8[::1], u4[::1], f8[::1], b1, f8[::1], f8[::1])")
 def evaluate(
-    point: Array,
-    space: Array,
-    space_numbers: Array,
-    batch: Array,
-    batch_numbers: Array,
-    with_prior: bool,
-    gradient: Array,
-    details: Array,
-) -> float:
-    """The log-density at `point` (k,), with its derivatives written to `gradient` (k,).
+    space: Array, space_numbers: Array, batch: Array, batch_numbers: Array, with_prior: bool, details: Array, point: Array
+) -> tuple[float, Array]:
+    """The log-density at `point` (k,), and its gradient (k,).
 
     `space` maps the point to parameters. `batch` is its number of blocks, their largest vector and most hops, then
     the blocks. Unless it is empty, `details` receives the parameters and then the log-probability of each end.
@@ -305,5 +298,6 @@ def evaluate(
         block = block[block[BLOCK_TABLES] :]
 
     back_products(x, dx, table(space, PARAMETERS))
+    gradient = np.empty(len(point))
     back_squashes(x, dx, point, table(space, SQUASHES), gradient)
-    return density
+    return density, gradient

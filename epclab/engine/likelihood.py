@@ -116,22 +116,17 @@ class Likelihood:
 
     def objective(self, space: Program, threads: int | None = None) -> Objective:
         """The log-density and its gradient as a function of the numbers that `space` maps to parameters."""
-        evaluate, batches = kernel.evaluate.load(), self.batches
-        space_tables, space_numbers = space
-
-        def part(position: int, point: np.ndarray) -> tuple[float, np.ndarray]:
-            gradient = np.empty(len(point))
-            tables, numbers = batches[position].program
-            value = evaluate(point, space_tables, space_numbers, tables, numbers, position == 0, gradient, NOTHING)
-            return value, gradient
-
-        if len(batches) == 1:
-            return functools.partial(part, 0)
-        workers = min(threads or available_threads(), len(batches))
+        parts = [
+            functools.partial(kernel.evaluate.load(), *space, *batch.program, position == 0, NOTHING)
+            for position, batch in enumerate(self.batches)
+        ]
+        if len(parts) == 1:
+            return parts[0]
+        workers = min(threads or available_threads(), len(parts))
 
         def whole(point: np.ndarray) -> tuple[float, np.ndarray]:
             run: Any = _pool(workers, os.getpid()).map if workers > 1 else map
-            values, gradients = zip(*run(part, range(len(batches)), [point] * len(batches)))
+            values, gradients = zip(*run(lambda part: part(point), parts))
             return sum(values), np.sum(gradients, axis=0)
 
         return whole
@@ -141,7 +136,7 @@ class Likelihood:
         logs = np.zeros(len(self._twin))
         for batch in self.batches:
             details = np.empty(len(x) + batch.ends)
-            kernel.evaluate.load()(x, *self._identity, *batch.program, False, np.empty(len(x)), details)
+            kernel.evaluate.load()(*self._identity, *batch.program, False, details, x)
             np.add.at(logs, batch.piece_records, details[len(x) :][batch.piece_ends])
         return logs[self._twin].reshape(-1, len(self.data.events)).sum(axis=0)
 

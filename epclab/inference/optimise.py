@@ -1,0 +1,40 @@
+"""Climbing to a maximum of the likelihood."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+
+from epclab.engine.likelihood import Likelihood
+from epclab.inference.space import Space
+
+
+class Summit(NamedTuple):
+    loglik: float
+    x: np.ndarray
+    converged: bool
+
+
+def climb(likelihood: Likelihood, space: Space, point: np.ndarray, iterations: int, precision: float = 1e-7) -> Summit:
+    """Stops when no derivative exceeds `precision` times the root of the number of animals."""
+    objective, scale = likelihood.objective(space.program), math.sqrt(len(likelihood.data))
+    value, gradient = objective(point)
+    if not math.isfinite(value) or not space.size:
+        return Summit(value, space.parameters(point), math.isfinite(value))
+    # A trial step can round a probability to 0. A finite wall sends the line search back.
+    wall = 10 * abs(value) + 100
+
+    def downhill(numbers: np.ndarray) -> tuple[float, np.ndarray]:
+        value, gradient = objective(numbers)
+        return (-value, -gradient) if value > -wall else (wall, np.zeros(len(numbers)))
+
+    options = {"maxiter": iterations, "maxfun": 4 * iterations, "maxcor": 20, "ftol": 1e-15, "gtol": precision * scale}
+    for _ in range(3):
+        found = minimize(downhill, point, jac=True, method="L-BFGS-B", options=options)
+        point, converged = found.x, bool(np.abs(found.jac).max() < max(1e-3, precision) * scale)
+        if converged or found.nit >= iterations:
+            break
+    return Summit(-float(found.fun), space.parameters(point), converged)

@@ -1,0 +1,130 @@
+"""`Posterior`: the draws of a Bayesian fit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import logsumexp
+
+from epclab._errors import InputError, checked_seed, whole_number
+from epclab.inference.nuts import Settings, inference_data, run_nuts
+from epclab.inference.prior_choice import PriorChoice
+from epclab.inference.result import Result, draw_summary
+
+# Numbers in the table of each animal's log-likelihood for each draw: 800 MB.
+MOST_POINTWISE = 100_000_000
+
+
+class Draws:
+    """Draws (chains, draws) by name, with their diagnostics."""
+
+    _samples: Mapping[str, np.ndarray]
+    _diagnostics: pd.DataFrame
+    _diverging: np.ndarray
+
+    @property
+    def draws(self) -> pd.DataFrame:
+        """A row per chain and draw, and a column per parameter."""
+        index = pd.MultiIndex.from_product(map(range, self._diverging.shape), names=["chain", "draw"])
+        return pd.DataFrame(self._draws(), index=index)
+
+    @property
+    def values(self) -> dict[str, float]:
+        """The posterior means by name."""
+        return {name: float(draws.mean()) for name, draws in self._samples.items()}
+
+    @property
+    def divergences(self) -> int:
+        return int(self._diverging.sum())
+
+    def _draws(self) -> dict[str, np.ndarray]:
+        return {name: draws.ravel() for name, draws in self._samples.items()}
+
+    def summary(self, level: float = 0.95) -> pd.DataFrame:
+        """Mean, sd, equal-tailed credible interval, bulk effective sample size and R-hat."""
+        return draw_summary(self.draws.to_numpy(), list(self._samples), level).join(self._diagnostics)
+
+    def _groups(self) -> dict[str, Mapping[str, np.ndarray]]:
+        return {"posterior": dict(self._samples), "sample_stats": {"diverging": self._diverging}}
+
+    def _about_draws(self) -> str:
+        return "{} chains of {:,} draws".format(*self._diverging.shape)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Posterior(Draws, Result):
+    _samples: Mapping[str, np.ndarray]
+    _diagnostics: pd.DataFrame
+    _diverging: np.ndarray
+
+    def _summarised(self, quantities: Any, level: float, most_draws: int | None = None) -> pd.DataFrame:
+        count = self._diverging.size
+        picked = np.linspace(0, count - 1, min(most_draws or count, count)).astype(int)
+        found = quantities({name: draws[picked] for name, draws in self._draws().items()})
+        columns = np.column_stack([np.broadcast_to(values, len(picked)) for values in found.values()])
+        return draw_summary(columns, pd.Index(list(found)), level)
+
+    def prior_draws(self, draws: int = 4_000, seed: int | None = 0) -> pd.DataFrame:
+        """Draws from the joint prior of the same parameters."""
+        layout, rng = self._likelihood.layout, np.random.default_rng(checked_seed(seed))
+        return pd.DataFrame(layout.values(PriorChoice(layout).draw(whole_number("draws", draws, 1, 1_000_000), rng)))
+
+    def prior_overlap(self) -> pd.Series:
+        """The area shared by each prior and its posterior. Above about 0.35, the data have added little."""
+        prior, shared = self.prior_draws(20_000), {}
+        for name, draws in self._draws().items():
+            edges = np.histogram_bin_edges(draws, 30)
+            shares = [np.histogram(sample, edges)[0] / len(sample) for sample in (draws, prior[name])]
+            shared[name] = np.minimum(*shares).sum()
+        return pd.Series(shared, name="overlap")
+
+    def initial_states(self, level: float = 0.95) -> pd.DataFrame:
+        """Each state's share at first capture: a multinomial logit with N(0, 1) priors and the last as reference."""
+        counts = self._first_events()
+        tallies = counts.to_numpy()
+
+        def density(logits: np.ndarray) -> tuple[float, np.ndarray]:
+            whole = np.logaddexp.reduce(logits, initial=0.0)
+            value = tallies[:-1] @ logits - tallies.sum() * whole - logits @ logits / 2
+            return value, tallies[:-1] - tallies.sum() * np.exp(logits - whole) - logits
+
+        size, logits = len(counts) - 1, np.zeros((2, 1))
+        if size:
+            points = run_nuts(density, size, lambda rng: rng.normal(size=size), Settings(cores=1), self.seed).points
+            logits = np.pad(points.reshape(-1, size), ((0, 0), (0, 1)))
+        return draw_summary(np.exp(logits - logsumexp(logits, axis=1, keepdims=True)), counts.index, level)
+
+    @cached_property
+    def _pointwise(self) -> np.ndarray:
+        """The log-likelihood (draws, records)."""
+        likelihood, layout, draws = self._likelihood, self._likelihood.layout, self._draws()
+        x = np.tile(layout.vector(self.values), (self._diverging.size, 1))
+        for name, values in draws.items():
+            x[:, layout.slots[name]] = values
+        for shares in layout.shares:
+            if not shares.choice.is_simplex:
+                x[:, shares.start + 1] = 1 - x[:, shares.start]
+        return np.array([likelihood.per_record(row) for row in x])
+
+    def to_arviz(self, log_likelihood: bool = True) -> Any:
+        """The draws for ArviZ, with each animal's log-likelihood for LOO."""
+        groups, data = self._groups(), self.data
+        if not log_likelihood:
+            return inference_data(groups)
+        if len(data) * self._diverging.size > MOST_POINTWISE:
+            raise InputError(
+                f"{len(data):,} animals by {self._diverging.size:,} draws is past the limit of {MOST_POINTWISE:,} "
+                "log-likelihoods. Take fewer draws, or pass log_likelihood=False."
+            )
+        animals = np.repeat(self._pointwise, data.counts, axis=1).reshape(*self._diverging.shape, -1)
+        ids = data.ids.tolist() if len(data) == len(data.ids) else list(range(1, len(data) + 1))
+        groups["log_likelihood"] = {"history": animals}
+        return inference_data(groups, coords={"animal": ids}, dims={"history": ["animal"]})
+
+    def _headline(self) -> str:
+        return f"{self.model.name}, posterior from {self._about_data()}: {self._about_draws()}, seed {self.seed}"
