@@ -67,6 +67,8 @@ class Histories:
         True for animals removed at their last capture.
     source
         The name that messages use for these data.
+    states, simulated, notes, left_out
+        Set by the simulator and the readers: the true states, and an account of where the data came from.
     """
 
     def __init__(
@@ -85,8 +87,10 @@ class Histories:
         simulated: bool = False,
         source: str = "histories",
         notes: Sequence[str] = (),
+        left_out: pd.DataFrame | None = None,
     ) -> None:
         self.source, self.simulated, self.notes = source, bool(simulated), tuple(notes)
+        self.left_out = left_out
         self._frame = events if isinstance(events, pd.DataFrame) else None
         if self._frame is not None:
             if ids is None and not isinstance(events.index, pd.RangeIndex):
@@ -96,6 +100,7 @@ class Histories:
         table = self._as_table(events)
         records, width = table.shape
         self.ids = pd.Index(np.arange(1, records + 1) if ids is None else self._per_record("ids", ids, records))
+        self.ids = self.ids.infer_objects()
         self.occasions = tuple(range(1, width + 1) if occasions is None else pd.Index(occasions).tolist())
         self._check_labels(width)
         self.events = _frozen(self._codes(table))
@@ -132,7 +137,7 @@ class Histories:
         return table
 
     def _per_record(self, name: str, values: Any, records: int) -> np.ndarray:
-        array = np.asarray(values)
+        array = np.asarray(values, object if name == "ids" and isinstance(values, list) else None)
         if array.shape != (records,):
             raise self._refuse(f"{name} needs one value for each of the {records} records; its shape is {array.shape}.")
         return array
@@ -268,7 +273,7 @@ class Histories:
         return digest.hexdigest()
 
     def _arguments(self) -> dict[str, Any]:
-        names = "events counts ids occasions intervals unsurveyed lost states simulated source notes"
+        names = "events counts ids occasions intervals unsurveyed lost states simulated source notes left_out"
         return {name: getattr(self, name) for name in names.split()} | {
             "covariates": dict(self.covariates),
             "occasion_covariates": dict(self.occasion_covariates),

@@ -53,7 +53,7 @@ class Compiler:
 
     def records_per_block(self) -> int:
         count, occasions = self.records.kinds.shape
-        patterns = min(np.prod([float(d.patterns.count) for d in self.transition.designs]), count * occasions)
+        patterns = min(np.prod([float(d.distinct_values) for d in self.transition.designs]), count * occasions)
         floats = patterns / count * self.transition.size + occasions * self.width
         private = patterns > max(count / 10, 4 * occasions)
         return max(1, int((PRIVATE_BLOCK if private else SHARED_BLOCK) / floats))

@@ -59,12 +59,18 @@ class Design:
         covariates = patterns.covariates
         self.lengths = covariates.get(self.INTERVAL)
         self.starts: np.ndarray | None = None
+        self._twins: np.ndarray | None = None
         if formula is None:
             self.starts = np.full(patterns.count, layout.add_shares(choice))
         elif (levels := formula.levels(covariates)) is not None:
             self.starts = np.array([layout.add_shares(choice, level) for level in levels.categories])[levels.codes]
         else:
             self._add_regressions(formula, layout)
+
+    @property
+    def distinct_values(self) -> int:
+        merged = self.starts if self.lengths is None and self.starts is not None else self._twins
+        return self.patterns.count if merged is None else len(np.unique(merged))
 
     def _add_regressions(self, formula: Formula, layout: Layout) -> None:
         choice, covariates = self.choice, self.patterns.covariates
@@ -85,6 +91,10 @@ class Design:
                 for name, g in groupings.items()
             ]
             self.regressions[k] = start, effects
+        if set(columns) - {"Intercept", *covariates}:  # age classes, say, give many patterns the same row
+            parts = [*self.matrix.T, *effects, *([] if self.lengths is None else [self.lengths])]
+            ids, examples = distinct([pd.factorize(part)[0] for part in parts])
+            self._twins = examples[ids]
 
     def probabilities(self, x: np.ndarray, per_interval: bool = True) -> np.ndarray:
         """Shape (draws..., patterns, outcomes)."""
@@ -103,7 +113,8 @@ class Design:
 
     def emit(self, builder: Builder, rows: np.ndarray) -> np.ndarray:
         """Have the kernel work out these patterns; return the place of the first outcome of each."""
-        wanted, back = np.unique(rows, return_inverse=True)
+        rows = rows if self._twins is None else self._twins[rows]
+        back, wanted = pd.factorize(rows)
         if self.starts is not None:
             places = self.starts[wanted]
         else:

@@ -78,6 +78,9 @@ class Grid:
         return coded(np.append(self.intervals, 1.0)[None, :])
 
     def variable(self, name: str) -> Variable:
+        known = [*self.covariates, *self.occasion_covariates, *BUILT_IN]
+        if name not in known:  # a heading SEX serves a formula's sex
+            name = next((other for other in known if other.lower() == name.lower()), name)
         if name in self.covariates:
             codes, values = coded(self.covariates[name])
             return Variable(self._of_rows(codes), values)
@@ -93,7 +96,6 @@ class Grid:
         if name == "caught_last":
             return Variable(np.roll(self.seen, 1, axis=1).astype(np.int8), _labels(["no", "yes"]))
         if name not in BUILT_IN:
-            known = [*self.covariates, *self.occasion_covariates, *BUILT_IN]
             raise InputError(f"{self.source}: {unknown('covariate', name, known)}")
         elapsed = (clock - clock[self.first][:, None]).round(9)
         if name == "since_first":

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epclab._errors import InputError, checked_seed, listing, unknown, whole_number
+from epclab._errors import InputError, checked_seed, listing, whole_number
 from epclab.data.histories import MAX_OCCASIONS, Histories, check_size
 from epclab.engine.binding import Binding
 from epclab.engine.decoding import state_table
@@ -165,12 +165,9 @@ def simulate(
     first = first[~np.isin([str(label) for label in labels], [str(label) for label in unsurveyed])[first]]
     shape = len(first), len(labels)
     given = {name: made(rng, *shape) if callable(made) else made for name, made in (covariates or {}).items()}
-    used = {name for formula in model._resolved.formulas.values() for name in formula.variables}
     for name, options in model._statement.covariates.items():
-        if name not in given and name in used | set(given):
-            given[name] = rng.choice(np.array(options), shape)
-    if "age" in used and "age" not in given and "age_at_first" not in given:
-        raise InputError(unknown("covariate", "age_at_first", given) + " Give it in covariates={...}.")
+        if name not in given:
+            given[name] = rng.choice(np.array(options), len(first) if name == "age_at_first" else shape)
     source = f"simulated from {model.name}, seed {seed}"
     plan = Histories(
         np.arange(len(labels)) == first[:, None], given, occasions=labels, unsurveyed=unsurveyed, intervals=intervals,

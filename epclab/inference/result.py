@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import inspect
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -20,8 +21,12 @@ from epclab.language.model import Model
 
 
 def announce(messages: Sequence[str]) -> None:
+    """Warn, pointing at the user's line."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("epclab."):
+        frame, level = frame.f_back, level + 1
     for message in messages:
-        warnings.warn(message, FitWarning, stacklevel=3)
+        warnings.warn(message, FitWarning, stacklevel=level)
 
 
 def selection_warning(data: Histories, min_captures: int) -> list[str]:
@@ -104,7 +109,7 @@ class Result(Shown):
             else float(np.median(values))
             for design in self._likelihood.binding.designs.values()
             for name, values in design.patterns.covariates.items()
-            if design.formula and name in design.formula.variables and name not in design.formula.random
+            if design.formula and name in design.formula.fixed_variables
         } | self.model._resolved.typical_covariates()
 
     def _place(self, at: Mapping[str, Any] | None) -> dict[str, Any]:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +22,11 @@ from epclab.inference.result import announce, selection_warning
 from epclab.inference.space import Space
 from epclab.language.model import Model, require_model
 from epclab.language.priors import Prior
+from epclab.language.paths import PathModel
+from epclab.language.statement import require_known
+from epclab.data.litters import LitterData
+from epclab.inference.path_posterior import PathPosterior
+from epclab.inference.regression import RegressionDensity
 
 
 def sample_histories(
@@ -38,6 +45,28 @@ def sample_histories(
     return likelihood.layout.values(x), chains
 
 
+def _sample_paths(model: PathModel, data: Any, settings: Settings, seed: int) -> PathPosterior:
+    """The parts share no parameter, so each is sampled apart: small posteriors mix faster than one large one."""
+    if not isinstance(data, LitterData):
+        raise InputError(f"A path model needs data such as epc.datasets.litter_size(), not {type(data).__name__}.")
+    require_known("table", [part.table for part in model.regressions.values()], data.tables)
+    densities = [RegressionDensity(name, part, data.tables[part.table]) for name, part in model.regressions.items()]
+    likelihood_of(model.survival, data.histories)
+    # NumPy holds the interpreter's lock, so the regressions gain nothing from a second core.
+    parts = [functools.partial(density.sample, replace(settings, cores=1)) for density in densities]
+    parts.append(functools.partial(sample_histories, model.survival, data.histories, 1, settings))
+    samples, diverging = {}, np.zeros((settings.chains, settings.draws), bool)
+    for part, part_seed in zip(parts, np.random.SeedSequence(seed).generate_state(len(parts)).tolist()):
+        found, chains = part(part_seed)
+        if chains.interrupted:
+            raise KeyboardInterrupt
+        samples |= found
+        diverging |= chains.diverging
+    table = diagnostics(samples)
+    announce(messages := sampling_warnings(table, diverging, False))
+    return PathPosterior(model, data, seed, tuple(messages), __version__, samples, table, diverging)
+
+
 def sample(
     model: Any,
     data: Any,
@@ -52,12 +81,16 @@ def sample(
     cores: int | None = None,
     progress: bool = True,
 ) -> Any:
-    """Draw from the posterior with the No-U-Turn sampler, and return a `Posterior`.
+    """Draw from the posterior with the No-U-Turn sampler, and return a `Posterior` (or a `PathPosterior`).
 
     Probabilities are uniform and simplexes flat unless the model or `priors` says otherwise. The draws depend on
     the seed and not on `cores`. An interrupt keeps the draws made so far, with a warning.
     """
     settings, seed = Settings(draws, tune, chains, cores, target_accept, progress), checked_seed(seed)
+    if isinstance(model, PathModel):
+        if priors or min_captures != 1:
+            raise InputError("A path model takes its priors from its parts, and every animal however often caught.")
+        return _sample_paths(model, data, settings, seed)
     if priors:
         model = require_model(model).with_priors(priors)
         PriorChoice(likelihood_of(model, data, min_captures).layout).check_used(priors)

@@ -71,6 +71,7 @@ class Formula:
             raise InputError(f"The formula '{text}' has no term. An example: '~ time'.")
         self.factors = {factor.text: factor for term in self.terms for factor in term}
         used = [name for factor in self.factors.values() for name in factor.variables]
+        self.fixed_variables = tuple(dict.fromkeys(used))
         self.variables = tuple(dict.fromkeys([*used, *self.random]))
 
     def levels(self, covariates: Covariates) -> pd.Categorical | None:
@@ -140,7 +141,7 @@ class Formula:
 
     def probabilities_at(self, members: Sequence[str], values: Mapping[str, Any], at: Covariates) -> list[Any]:
         """The probability of each outcome of a choice at one value of each covariate."""
-        if missing := [name for name in self.variables if name not in at and name not in self.random]:
+        if missing := [name for name in self.fixed_variables if name not in at]:
             raise InputError(
                 f"'{members[0]}' varies with {listing(missing)}. Say where to take it, as in "
                 f"at={{'{missing[0]}': ...}}, or give '{members[0]}' a plain value."

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import html
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -53,7 +54,8 @@ class Model:
     example
         Plausible values, from which sliders start.
     covariates
-        For each covariate that is noted at capture, the values from which a simulation draws it.
+        For each covariate that is noted at capture, the values from which a simulation draws it (and those
+        of "age_at_first", which is drawn once for each animal).
     per_time
         Probabilities per unit of time, which an unequal interval raises to its length.
     derived
@@ -267,7 +269,7 @@ class Model:
         return hash((self.name, self.states, self.events))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return model_from_record, (self._record,)
+        return _unpacked, (json.dumps(self._record),)
 
     def _headline(self) -> str:
         return f"{self.name}: {len(self.states)} states, {len(self.events)} events; steps: {', '.join(self.steps)}"
@@ -283,8 +285,16 @@ def model_from_record(saved: Mapping[str, Any]) -> Model:
     return Model._of(*record.from_record(saved))
 
 
+@lru_cache(maxsize=16)
+def _unpacked(text: str) -> Model:
+    """A worker gets the same model with every task, and need multiply its steps only once."""
+    return model_from_record(json.loads(text))
+
+
 def require_model(model: Any) -> Model:
     if not isinstance(model, Model):
+        if hasattr(model, "regressions"):
+            raise InputError("A path model is fitted with epc.sample. Its capture-recapture part is model.survival.")
         hint = "Call it first, as in epc.models.cjs()." if callable(model) else "Take one from epc.models."
         raise InputError(f"Expected a capture-recapture Model, not {type(model).__name__}. {hint}")
     return model

@@ -53,7 +53,12 @@ def to_record(statement: Statement, constraints: Constraints) -> dict[str, Any]:
             name: [_cell_record(part) for part in (quantity if isinstance(quantity, Ratio) else [quantity])]
             for name, quantity in statement.derived.items()
         },
-        "reproduction": life and {"young": dict(life.young), "recruit": life.recruit, "births": list(life.births)},
+        "reproduction": life
+        and {
+            "young": dict(life.young),
+            "recruit": {state: _cell_record(share) for state, share in life._recruits.items()},
+            "births": list(life.births),
+        },
         **{key: getattr(constraints, key) for key in ("fixed", "tied", "orders", "formulas")},
         "priors": {name: prior_record(prior) for name, prior in constraints.priors.items()},
         "trials": {name: trials._asdict() for name, trials in constraints.trials.items()},
@@ -84,6 +89,7 @@ def from_record(saved: Mapping[str, Any]) -> tuple[Statement, Constraints]:
         }
         return Step._unchecked(part["name"], part["symbol"], rows, part["columns"])
 
+    life = saved["reproduction"]
     statement = Statement(
         name=saved["name"],
         states=saved["states"],
@@ -96,7 +102,7 @@ def from_record(saved: Mapping[str, Any]) -> tuple[Statement, Constraints]:
         covariates={name: tuple(values) for name, values in saved["covariates"].items()},
         per_time=tuple(saved["per_time"]),
         derived={k: Ratio(*map(cell, q)) if len(q) == 2 else cell(q[0]) for k, q in saved["derived"].items()},
-        reproduction=saved["reproduction"] and Reproduction(**saved["reproduction"]),
+        reproduction=life and Reproduction(life["young"], {s: cell(c) for s, c in life["recruit"].items()}, life["births"]),
         positions={state: (x, y) for state, (x, y) in saved["positions"].items()},
         citation=saved["citation"],
     )

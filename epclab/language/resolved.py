@@ -138,6 +138,20 @@ class Resolved:
             for member, outcome in zip(self.statement.choices[name].members, self.outcomes[name])
         }
 
+    def true_value(self, values: Mapping[str, float], name: str) -> float:
+        """What the values say of an estimated quantity, perhaps another model's; NaN if they say nothing."""
+        known, member = {**values, **self.constraints.fixed}, base_name(name)
+        if name in known:
+            return float(known[name])
+        if member in self.statement.members and not name.startswith(f"{member}:"):
+            choice = self.statement.members[member]
+            if member in known or self.constraints.root(choice.name) not in self.formulas:
+                return float(self.rates(values, needed=[choice])[member])
+            siblings = [other + name[len(member) :] for other in choice.members if other != member]
+            if siblings and all(sibling in known for sibling in siblings):
+                return 1 - sum(known[sibling] for sibling in siblings)
+        return np.nan
+
     def example(self) -> dict[str, float]:
         """Plain values, also for a varying parameter, except where fixed coefficients decide it."""
         given, fixed, example = self.statement.example, self.constraints.fixed, {}

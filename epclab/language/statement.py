@@ -10,7 +10,7 @@ from typing import Any
 
 from epclab._errors import InputError, listing, unknown
 from epclab.language.expressions import ONE, Choice, Expression, Ratio
-from epclab.language.step import Step
+from epclab.language.step import Step, complete_row
 
 MAX_STATES = 400
 NOT_SEEN = "not seen"
@@ -21,12 +21,17 @@ class Reproduction:
     """What demography must know beyond the transitions.
 
     `young` counts the young of both sexes that a parent in each state brings to independence; the daughters join
-    the population in the state `recruit`. `births` lists the states that have a newborn litter.
+    the population in the state `recruit` (or in several, given as shares). `births` lists the states that have a
+    newborn litter.
     """
 
     young: Mapping[str, float]
-    recruit: str | None
+    recruit: str | Mapping[str, Any] | None = None
     births: Sequence[str] = ()
+
+    @property
+    def _recruits(self) -> dict[str, Expression]:
+        return complete_row("recruit", self.recruit) if self.recruit else {}
 
 
 @dataclass(frozen=True)
@@ -77,7 +82,7 @@ class Statement:
             raise InputError("per_time takes single probabilities, such as survival, and no member of a simplex.")
         require_known("state", self.positions, self.states)
         if life := self.reproduction:
-            require_known("state", [*life.young, *life.births, *([life.recruit] if life.recruit else [])], self.states)
+            require_known("state", [*life.young, *life.births, *life._recruits], self.states)
         if self.entry:
             require_known("sighting event", self.entry.rows, self.events[1:])
         for start in (self.entry, self.initial):

@@ -165,7 +165,7 @@ def identifier(text: str) -> str:
 
 def matrix_html(matrix: pd.DataFrame, title: str, marked: Sequence[tuple[str, str]] = ()) -> str:
     """A compact table in which zeros fade, so that the structure shows. It takes its text colour from the theme."""
-    base = "padding:2px 5px;text-align:center;white-space:nowrap;line-height:1.3;max-width:none;"
+    base = "padding:1px 4px;text-align:center;white-space:nowrap;line-height:1.25;max-width:none;"
     line = "border:1px solid rgba(128,128,128,.25);"
     rows = ["<th></th>" + "".join(f'<th style="{base}">{html.escape(name)}</th>' for name in matrix.columns)]
     for row, values in zip(matrix.index, matrix.to_numpy()):
@@ -175,10 +175,11 @@ def matrix_html(matrix: pd.DataFrame, title: str, marked: Sequence[tuple[str, st
             style = "opacity:.45" if text == "0" else "background:rgba(86,180,233,.18)"
             if (row, column) in marked:
                 style = "background:rgba(230,159,0,.5);font-weight:bold"
-            cells.append(f'<td style="{base}{line}{style}">{"·" if text == "0" else html.escape(text)}</td>')
+            shown = html.escape(text).replace(" + ", "<br>+ ")
+            cells.append(f'<td style="{base}{line}{style}">{"·" if text == "0" else shown}</td>')
         rows.append("".join(cells))
     body = "".join(f'<tr style="background:none">{row}</tr>' for row in rows)
     return (
         f'<div class="tex2jax_ignore mathjax_ignore" style="overflow-x:auto"><b>{html.escape(title)}</b>'
-        f'<table style="border-collapse:collapse;table-layout:auto;font-size:12px;margin:2px 0">{body}</table></div>'
+        f'<table style="border-collapse:collapse;table-layout:auto;font-size:11.5px;margin:2px 0">{body}</table></div>'
     )

@@ -1,0 +1,84 @@
+"""Ranking models that were fitted to the same data."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epclab._errors import InputError
+from epclab.inference.derived import require_result
+from epclab.inference.fit import Fit
+from epclab.inference.nuts import library
+from epclab.inference.posterior import Posterior
+from epclab.inference.result import Result, announce
+
+UNRELIABLE_PARETO_K = 0.7
+
+
+def _difference(one: Result, other: Result) -> str | None:
+    """Why two likelihoods are not of the same thing. Covariates may differ: they are part of a model."""
+    if not all(np.array_equal(getattr(one.data, k), getattr(other.data, k)) for k in ("events", "counts", "lost", "unsurveyed")):
+        return "were fitted to different data"
+    if one.min_captures != other.min_captures:
+        return "differ in min_captures"
+    if (one.model._resolved.entry is None) != (other.model._resolved.entry is None):
+        return "differ in whether first events count in the likelihood"
+    trials = [sorted(t.outcomes for t in result.model._constraints.trials.values()) for result in (one, other)]
+    return "were fitted with different tables of trials" if trials[0] != trials[1] else None
+
+
+def _by_aic(fits: Mapping[str, Fit], c_hat: float | None) -> pd.DataFrame:
+    table = pd.DataFrame({name: {"loglik": fit.loglik, "parameters": fit.rank} for name, fit in fits.items()}).T
+    criterion = "aic" if c_hat is None else "qaic"
+    table[criterion] = 2 * table["parameters"] - 2 * table["loglik"] / (c_hat or 1)
+    table["delta"] = table[criterion] - table[criterion].min()
+    table["weight"] = np.exp(-table["delta"] / 2) / np.exp(-table["delta"] / 2).sum()
+    announce([f"The fit '{name}' did not converge, so its rank is unreliable." for name, f in fits.items() if not f.converged])
+    return table.astype({"parameters": int}).sort_values(criterion)
+
+
+def _by_loo(posteriors: Mapping[str, Posterior]) -> pd.DataFrame:
+    pointwise, rows = {}, {}
+    for name, posterior in posteriors.items():
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # reported below; and a last-occasion animal has a constant likelihood
+            loo = library("arviz").loo(posterior.to_arviz(), pointwise=True)
+        pointwise[name] = np.asarray(loo.loo_i if hasattr(loo, "loo_i") else loo.elpd_i)
+        varies = np.repeat(np.ptp(posterior._pointwise, axis=0) > 1e-9, posterior.data.counts)
+        constant = np.repeat(posterior._pointwise[0], posterior.data.counts)
+        pointwise[name] = np.where(varies, pointwise[name], constant)
+        doubtful = int((varies & (np.asarray(loo.pareto_k) > UNRELIABLE_PARETO_K)).sum())
+        rows[name] = {"elpd_loo": pointwise[name].sum(), "se": _se_of_sum(pointwise[name]), "unreliable": doubtful}
+        announce([f"LOO is unreliable for {doubtful} animals under '{name}' (Pareto k above 0.7)."] * bool(doubtful))
+    table = pd.DataFrame(rows).T.sort_values("elpd_loo", ascending=False).astype({"unreliable": int})
+    gaps = [pointwise[table.index[0]] - pointwise[name] for name in table.index]
+    return table.assign(delta=[gap.sum() for gap in gaps], delta_se=[_se_of_sum(gap) for gap in gaps])
+
+
+def _se_of_sum(values: np.ndarray) -> float:
+    return float(np.sqrt(len(values) * values.var()))
+
+
+def compare(results: Mapping[str, Result] | Sequence[Result], *, c_hat: float | None = None) -> pd.DataFrame:
+    """A table with the best model first: AIC for fits (QAIC, given `c_hat`), and LOO for posteriors."""
+    if isinstance(results, Result) or len(results) < 2:
+        raise InputError("compare takes a list of two or more fits, or a dict of them by name.")
+    named: dict[str, Any] = dict(results) if isinstance(results, Mapping) else {}
+    for position, result in enumerate(() if named else results, 1):
+        formulas = require_result(result).model._constraints.formulas
+        named[" ".join([f"{position}: {require_result(result).model.name}", *(k + text for k, text in formulas.items())])] = result
+    first, *others = named
+    for name in others:
+        if fault := _difference(require_result(named[first]), require_result(named[name])):
+            raise InputError(f"'{first}' and '{name}' {fault}, so their likelihoods cannot be compared.")
+    if all(isinstance(result, Fit) for result in named.values()):
+        if c_hat is not None and not 1 <= c_hat < np.inf:
+            raise InputError(f"c_hat must be at least 1, not {c_hat}. Where its estimate is lower, use AIC.")
+        return _by_aic(named, c_hat)
+    if c_hat is None and all(isinstance(result, Posterior) for result in named.values()):
+        return _by_loo(named)
+    raise InputError("Compare fits with fits, or posteriors with posteriors. c_hat applies to fits only.")
