@@ -11,7 +11,7 @@ from epclab._version import __version__
 # Names load on first use, so that importing epclab is instant. Only these names are public.
 _MODULES = {
     "datasets": "data.datasets", "litters": "analysis.litters", "models": "models", "plots": "plots",
-    "priors": "language.priors", "widgets": "widgets",
+    "priors": "language.priors", "reporting": "reporting", "widgets": "widgets",
 }  # fmt: skip
 _NAMES = {
     "analysis.classical": "classical_tests",

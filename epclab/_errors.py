@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import difflib
+import inspect
 import numbers
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 MOST_SHOWN = 200
@@ -65,3 +66,26 @@ def tail_probability(level: float) -> float:
     if not 0 < level < 1:
         raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")
     return (1 - level) / 2
+
+
+def check_options(function: Callable[..., Any], options: Mapping[str, Any], kind: str, skip: int = 0) -> None:
+    """Check options from a command line or a parameter file against a function's signature."""
+    accepted = dict(list(inspect.signature(function).parameters.items())[skip:])
+    kinds = {
+        "bool": bool,
+        "int": int,
+        "str": str,
+        "Sequence": list | tuple | range,
+        "tuple": list | tuple,
+        "Mapping": dict,
+    }
+    for name, value in options.items():
+        if name not in accepted:
+            raise InputError(unknown(kind, name, accepted))
+        expected = [part.split("[")[0].strip() for part in str(accepted[name].annotation).split("|")]
+        if value is None and "None" in expected or "Any" in expected:
+            continue
+        if not any(isinstance(value, kinds[part]) for part in expected if part in kinds):  # type: ignore[arg-type]
+            words = {"bool": "true or false", "int": "a whole number", "str": "text", "Mapping": "like {a: b}"}
+            wanted = dict.fromkeys(words.get(part, "a list like [a, b]") for part in expected if part in kinds)
+            raise InputError(f"'{name}' cannot be {value!r}. It must be {' or '.join(wanted) or 'set from Python'}.")

@@ -34,7 +34,9 @@ FORMAT = 1
 MAX_BYTES = 4 * 2**30
 MAX_RECORD_BYTES = 512 * 2**20
 # The only classes that a file can name. Renaming one of their fields changes the format.
-PLAIN: dict[str, Any] = {c.__name__: c for c in (Fit, Information, Posterior, PathPosterior, PathModel, Regression, LitterData, Study)}
+PLAIN: dict[str, Any] = {
+    c.__name__: c for c in (Fit, Information, Posterior, PathPosterior, PathModel, Regression, LitterData, Study)
+}
 SAVED = (Model, PathModel, Fit, Posterior, PathPosterior, Study)
 CACHES = ("_intervals",)
 
@@ -58,7 +60,9 @@ def _packed(value: Any, arrays: list[np.ndarray]) -> Any:
             return {"index": _packed([value.to_numpy(), value.name], arrays)}
         case pd.DataFrame():
             levels = [list(c.cat.categories) if c.dtype == "category" else None for _, c in value.items()]
-            return {"frame": _packed([value.index, value.columns, [c.to_numpy() for _, c in value.items()], levels], arrays)}
+            return {
+                "frame": _packed([value.index, value.columns, [c.to_numpy() for _, c in value.items()], levels], arrays)
+            }
         case Model():
             return {"model": value._record}
         case Histories():
@@ -105,7 +109,9 @@ def _assembled(kind: str, parts: list[Any]) -> Any:
         case "index", [values, name]:
             return pd.Index(values, name=name).infer_objects()
         case "frame", [index, names, columns, levels]:
-            kept = {k: c if known is None else pd.Categorical(c, known) for k, (c, known) in enumerate(zip(columns, levels))}
+            kept = {
+                k: c if known is None else pd.Categorical(c, known) for k, (c, known) in enumerate(zip(columns, levels))
+            }
             return pd.DataFrame(kept, index=index).set_axis(names, axis=1)
         case "histories", [arguments, checksum]:
             if (data := Histories(**arguments)).checksum != checksum:
@@ -117,7 +123,9 @@ def _assembled(kind: str, parts: list[Any]) -> Any:
 def save(result: Any, path: PathLike) -> Path:
     """Save a model, fit, posterior or study. A fit or posterior takes its data along, so share it as you would them."""
     if not isinstance(result, SAVED):
-        raise InputError(f"save takes a model, fit, posterior or study, not {type(result).__name__}. For data, use write_histories.")
+        raise InputError(
+            f"save takes a model, fit, posterior or study, not {type(result).__name__}. For data, use write_histories."
+        )
     arrays: list[np.ndarray] = []
     data = getattr(result, "data", None)
     record = {
@@ -139,8 +147,13 @@ def save(result: Any, path: PathLike) -> Path:
 
 
 def _check_size(archive: zipfile.ZipFile, path: PathLike) -> None:
-    if sum(part.file_size for part in archive.infolist()) > MAX_BYTES or archive.getinfo("record.json").file_size > MAX_RECORD_BYTES:
-        raise InputError(f"{path}: past the limit of {MAX_BYTES // 2**30} GB of arrays or {MAX_RECORD_BYTES // 2**20} MB of text.")
+    if (
+        sum(part.file_size for part in archive.infolist()) > MAX_BYTES
+        or archive.getinfo("record.json").file_size > MAX_RECORD_BYTES
+    ):
+        raise InputError(
+            f"{path}: past the limit of {MAX_BYTES // 2**30} GB of arrays or {MAX_RECORD_BYTES // 2**20} MB of text."
+        )
 
 
 def load(path: PathLike) -> Any:
@@ -160,4 +173,6 @@ def load(path: PathLike) -> Any:
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except Exception as error:  # a damaged archive can fail in any of the libraries that read it
-        raise InputError(f"{path} was not written by epc.save, or is damaged ({error}). For data, use read_histories.") from None
+        raise InputError(
+            f"{path} was not written by epc.save, or is damaged ({error}). For data, use read_histories."
+        ) from None

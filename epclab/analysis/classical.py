@@ -58,4 +58,6 @@ def classical_tests(data: Histories) -> pd.DataFrame:
             cells = np.bincount(rows[who] * width + columns[who], data.counts[who], 2 * width)
             totals[name] += _independence(cells.reshape(2, width).astype(np.int64))
     table = pd.DataFrame.from_dict(totals | {"total": sum(totals.values())}, orient="index", columns=["chi2", "df"])
-    return table.assign(df=table["df"].astype(int), p_value=stats.chi2.sf(table["chi2"], table["df"]), detects=[*DETECTS.values(), ""])
+    return table.assign(
+        df=table["df"].astype(int), p_value=stats.chi2.sf(table["chi2"], table["df"]), detects=[*DETECTS.values(), ""]
+    )

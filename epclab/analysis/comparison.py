@@ -21,7 +21,9 @@ UNRELIABLE_PARETO_K = 0.7
 
 def _difference(one: Result, other: Result) -> str | None:
     """Why two likelihoods are not of the same thing. Covariates may differ: they are part of a model."""
-    if not all(np.array_equal(getattr(one.data, k), getattr(other.data, k)) for k in ("events", "counts", "lost", "unsurveyed")):
+    if not all(
+        np.array_equal(getattr(one.data, k), getattr(other.data, k)) for k in ("events", "counts", "lost", "unsurveyed")
+    ):
         return "were fitted to different data"
     if one.min_captures != other.min_captures:
         return "differ in min_captures"
@@ -37,7 +39,13 @@ def _by_aic(fits: Mapping[str, Fit], c_hat: float | None) -> pd.DataFrame:
     table[criterion] = 2 * table["parameters"] - 2 * table["loglik"] / (c_hat or 1)
     table["delta"] = table[criterion] - table[criterion].min()
     table["weight"] = np.exp(-table["delta"] / 2) / np.exp(-table["delta"] / 2).sum()
-    announce([f"The fit '{name}' did not converge, so its rank is unreliable." for name, f in fits.items() if not f.converged])
+    announce(
+        [
+            f"The fit '{name}' did not converge, so its rank is unreliable."
+            for name, f in fits.items()
+            if not f.converged
+        ]
+    )
     return table.astype({"parameters": int}).sort_values(criterion)
 
 
@@ -70,7 +78,9 @@ def compare(results: Mapping[str, Result] | Sequence[Result], *, c_hat: float | 
     named: dict[str, Any] = dict(results) if isinstance(results, Mapping) else {}
     for position, result in enumerate(() if named else results, 1):
         formulas = require_result(result).model._constraints.formulas
-        named[" ".join([f"{position}: {require_result(result).model.name}", *(k + text for k, text in formulas.items())])] = result
+        named[
+            " ".join([f"{position}: {require_result(result).model.name}", *(k + text for k, text in formulas.items())])
+        ] = result
     first, *others = named
     for name in others:
         if fault := _difference(require_result(named[first]), require_result(named[name])):

@@ -53,7 +53,9 @@ def _score(fit: Fit, data: Histories, rng: np.random.Generator) -> np.ndarray:
     slope = likelihood.natural(layout.vector(fit.values, rng))[1]
     for shares in layout.shares:
         own = slope[shares.start : shares.start + shares.choice.size]
-        own -= own[int(np.argmax([fit.values.get(name, 0) for name in shares.names])) if shares.choice.is_simplex else 1]
+        own -= own[
+            int(np.argmax([fit.values.get(name, 0) for name in shares.names])) if shares.choice.is_simplex else 1
+        ]
     inside = [name for name in fit.values if fit.boundary.get(name) not in (f"{name} = 0", f"{name} = 1")]
     return np.array([slope[layout.slots[name]] if name in layout.slots else 0.0 for name in inside])
 
@@ -109,7 +111,9 @@ class GoodnessOfFit(Shown):
 def goodness_of_fit(result: Result, *, replicates: int = 200, seed: int | None = 0) -> GoodnessOfFit:
     """Simulate the same animals from the fit, under the same surveys and selection, and compare four tables."""
     model, data = require_result(result).model, result.data
-    if (whole_number("replicates", replicates, 20, 100_000) + 1) * (len(data.occasions) ** 2 + len(model.events) ** 2) > 10**8:
+    if (whole_number("replicates", replicates, 20, 100_000) + 1) * (
+        len(data.occasions) ** 2 + len(model.events) ** 2
+    ) > 10**8:
         raise InputError("The tables of so many replicates, occasions and events would not fit in memory. Use fewer.")
     rng = np.random.default_rng(seed := checked_seed(seed))
     replicate, found, scores = Replicator(model, data, result.min_captures, rng), [_tables(data, len(model.events))], []
@@ -132,6 +136,8 @@ def goodness_of_fit(result: Result, *, replicates: int = 200, seed: int | None =
     summary = pd.DataFrame.from_dict(rows, orient="index", columns=["discrepancy", "simulated", "p_value"])
     c_hat = summary["discrepancy"].sum() / max(summary["simulated"].sum(), 1e-300) if draws is None else np.nan
     messages = tuple(
-        f"The model does not reproduce the {check} (p = {p:.3f})." for check, p in summary["p_value"].items() if p < 0.05
+        f"The model does not reproduce the {check} (p = {p:.3f})."
+        for check, p in summary["p_value"].items()
+        if p < 0.05
     )
     return GoodnessOfFit(tables, float(c_hat), replicates, seed, messages, summary)

@@ -32,7 +32,9 @@ def example() -> dict[str, float]:
     return dict(EXAMPLE)
 
 
-def simulate(values: Mapping[str, float] | None = None, *, litters: int = 250, years: int = 30, seed: int | None = None) -> LitterData:
+def simulate(
+    values: Mapping[str, float] | None = None, *, litters: int = 250, years: int = 30, seed: int | None = None
+) -> LitterData:
     """Simulated litters, cubs and histories for `epc.models.litter_size()`. `values` override the example's."""
     model, rng = litter_size(), np.random.default_rng(seed := checked_seed(seed))
     count, years = whole_number("litters", litters, 30, 100_000), whole_number("years", years, 4, 200)
@@ -64,15 +66,25 @@ def simulate(values: Mapping[str, float] | None = None, *, litters: int = 250, y
     cubs["mass"] = rng.normal(predictors("mass", cubs)[0], truth["mass:sd"])
 
     others = 4 * count
-    older = {"year": rng.integers(1, years + 1, others), "age_at_first": rng.integers(1, 22, others), **space_use(others)}
-    animals = pd.concat([cubs.assign(age_at_first=0), pd.DataFrame(older | {"male": rng.integers(2, size=others)})], ignore_index=True)
+    older = {
+        "year": rng.integers(1, years + 1, others),
+        "age_at_first": rng.integers(1, 22, others),
+        **space_use(others),
+    }
+    animals = pd.concat(
+        [cubs.assign(age_at_first=0), pd.DataFrame(older | {"male": rng.integers(2, size=others)})], ignore_index=True
+    )
     first = animals["year"].to_numpy() - 1
     source = f"simulated from {model.name}, seed {seed}"
-    plan = Histories(np.arange(years) == first[:, None], survival_covariates(animals, cubs, first, years), ids=animals.index)
+    plan = Histories(
+        np.arange(years) == first[:, None], survival_covariates(animals, cubs, first, years), ids=animals.index
+    )
     simulator = Simulator(model.survival, plan)
     x = simulator.binding.layout.vector({k: v for k, v in truth.items() if k.startswith(("phi:", "p:"))}, rng)
     events, states = simulator.run(x, rng, np.arange(len(first)), np.ones(len(first), int))
-    return LitterData({"litters": mothers, "cubs": cubs}, simulator.histories(events, states, [], source), SIMULATED_SCALES)
+    return LitterData(
+        {"litters": mothers, "cubs": cubs}, simulator.histories(events, states, [], source), SIMULATED_SCALES
+    )
 
 
 class _Predictions:
@@ -86,10 +98,14 @@ class _Predictions:
         # Terms that a user has added are held at their means.
         tables = [*posterior.data.tables.values()]
         self.means = {name: column.mean() for table in tables for name, column in table.select_dtypes("number").items()}
-        self.means |= dict.fromkeys([*posterior.data.histories.covariates, "unknown", "pelagic"], 0.0) | {"litter_size": 1}
+        self.means |= dict.fromkeys([*posterior.data.histories.covariates, "unknown", "pelagic"], 0.0) | {
+            "litter_size": 1
+        }
 
     def of(self, response: str, member: str | None = None, **covariates: Any) -> np.ndarray:
-        formulas = self.model._predictors()[response] | ({"p": self.model.survival._resolved.formulas["p"]} if member == "p" else {})
+        formulas = self.model._predictors()[response] | (
+            {"p": self.model.survival._resolved.formulas["p"]} if member == "p" else {}
+        )
         member = member or next(iter(formulas))
         place = {**self.means, "cub": 1.0, "stage": f"cub of {covariates.get('mother_age')}", **covariates}
         table = pd.DataFrame({name: place[name] for name in formulas[member].fixed_variables}, index=range(self.count))
@@ -118,9 +134,16 @@ def effects(posterior: PathPosterior, level: float = 0.95) -> pd.DataFrame:
         for size in SIZES
         if (cubs["litter_size"] == size).any()
     }
-    kinds = {"resident females": {}, "females of unknown space use": {"unknown": 1.0}, "pelagic females": {"pelagic": 1.0}}
+    kinds = {
+        "resident females": {},
+        "females of unknown space use": {"unknown": 1.0},
+        "pelagic females": {"pelagic": 1.0},
+    }
     found = {
-        **{f"length (cm), {a} - {b}": length[a] - length[b] for a, b in [("middle", "young"), ("old", "middle"), ("old", "young")]},
+        **{
+            f"length (cm), {a} - {b}": length[a] - length[b]
+            for a, b in [("middle", "young"), ("old", "middle"), ("old", "young")]
+        },
         "variance of length between cohorts": predict.draws["length:sd(cohort)"] ** 2,
         **{f"probability of twins, middle - {age}": twins["middle"] - twins[age] for age in ("young", "old")},
         "mass of a single cub / a twin": mass[1] / mass[2],
@@ -137,7 +160,9 @@ def effects(posterior: PathPosterior, level: float = 0.95) -> pd.DataFrame:
     return table
 
 
-def surviving_young(posterior: PathPosterior, length: float | None = None, mother_age: str = "middle", level: float = 0.95) -> pd.DataFrame:
+def surviving_young(
+    posterior: PathPosterior, length: float | None = None, mother_age: str = "middle", level: float = 0.95
+) -> pd.DataFrame:
     """For each litter size, the cubs expected to reach one year, for a mother of this length (cm) and age.
 
     Her girth and her cubs' mass follow along the paths. `best` is the probability that a size gives the most, and
@@ -147,15 +172,24 @@ def surviving_young(posterior: PathPosterior, length: float | None = None, mothe
     if mother_age not in MOTHER_AGES:
         raise InputError(unknown("age class", mother_age, MOTHER_AGES))
     centre, spread = predict.scales["length"]
-    mother: dict[str, Any] = {"mother_age": mother_age, "length": 0.0 if length is None else (number("length", length) - centre) / spread}
+    mother: dict[str, Any] = {
+        "mother_age": mother_age,
+        "length": 0.0 if length is None else (number("length", length) - centre) / spread,
+    }
     if abs(mother["length"]) > 6:
-        raise InputError(f"A length of {length} is far from every mother in the data ({centre:.0f} cm on average). Give it in cm.")
+        raise InputError(
+            f"A length of {length} is far from every mother in the data ({centre:.0f} cm on average). Give it in cm."
+        )
     young = {}
     for size in SIZES:
         litter = mother | {"litter_size": size, "girth": predict.of("girth", litter_size=size, **mother)}
-        by_sex = [expit(predict.of(SURVIVAL, male=male, mass=predict.of("mass", male=male, **litter), **litter)) for male in (0.0, 1.0)]
+        by_sex = [
+            expit(predict.of(SURVIVAL, male=male, mass=predict.of("mass", male=male, **litter), **litter))
+            for male in (0.0, 1.0)
+        ]
         young[size] = size * np.mean(by_sex, axis=0)
     table = with_direction({str(size): draws for size, draws in young.items()}, level).drop(columns="pd")
     best = np.bincount(np.argmax(list(young.values()), axis=0), minlength=len(SIZES)) / predict.count
     frequency = [share.mean() for share in predict.litter_shares(**mother)]
+    table.attrs["simulated"] = posterior.data.simulated
     return table.assign(best=best, frequency=frequency).set_axis(pd.Index(SIZES, name="litter_size"))

@@ -67,10 +67,14 @@ def with_capture(model: Model, values: Mapping[str, float], capture: float) -> d
     return kept | dict.fromkeys(names, checked_probability("capture", capture))
 
 
-def _standard_errors(model: Model, values: Mapping[str, float], occasions: int, releases: Any, seed: int, **options: Any) -> pd.Series:
+def _standard_errors(
+    model: Model, values: Mapping[str, float], occasions: int, releases: Any, seed: int, **options: Any
+) -> pd.Series:
     animals = int(np.sum(np.broadcast_to(releases, occasions)))
     times = math.ceil(STAND_IN / animals)
-    data = simulate(model, values, occasions=occasions, releases=np.multiply(releases, times).tolist(), seed=seed, **options)
+    data = simulate(
+        model, values, occasions=occasions, releases=np.multiply(releases, times).tolist(), seed=seed, **options
+    )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FitWarning)
         found = fit(model, data, starts=1, start=values, min_captures=options.get("min_captures", 1))
@@ -101,10 +105,14 @@ def plan(
     assumed = assumed if capture is None else with_capture(model, assumed, capture)
     whole_number("occasions", occasions, 3, 200)
     options, seed = dict(simulate_options or {}), checked_seed(seed)
-    animals = len(simulate(model, assumed, occasions=occasions, releases=releases, seed=seed, **options | {"min_captures": 1}))
+    animals = len(
+        simulate(model, assumed, occasions=occasions, releases=releases, seed=seed, **options | {"min_captures": 1})
+    )
     name = model._constraints.root(declining or next(k for k, c in model._resolved.free.items() if not c.is_simplex))
     if choice_named(model._statement, name).is_simplex or not 0 < assumed.get(name, 0) < 1 or not 0 < decline < 1:
-        raise InputError(f"A decline needs one free probability with a plain value inside 0 to 1, and a fraction between 0 and 1; not '{name}' and {decline}.")
+        raise InputError(
+            f"A decline needs one free probability with a plain value inside 0 to 1, and a fraction between 0 and 1; not '{name}' and {decline}."
+        )
     # An order constraint leaves large-sample errors as they are, but cannot hold for a parameter that varies.
     model = model.unorder()
     se = _standard_errors(model, assumed, occasions, releases, seed, **options)
@@ -112,12 +120,20 @@ def plan(
     slope = float(logit(assumed[name] * (1 - decline)) - logit(assumed[name])) / (occasions - 2)
     falling = {k: v for k, v in assumed.items() if base_name(k) != name}
     falling |= {f"{name}:Intercept": float(logit(assumed[name])), f"{name}:trend": slope}
-    slope_se = _standard_errors(model.vary(**{name: "~ trend"}), falling, occasions, releases, seed, **options)[f"{name}:trend"]
+    slope_se = _standard_errors(model.vary(**{name: "~ trend"}), falling, occasions, releases, seed, **options)[
+        f"{name}:trend"
+    ]
     messages = []
     if len(lost := se.index[se.isna()]):
         messages.append(f"No standard error for {', '.join(lost)}: on a boundary, or not identifiable in this design.")
-    if len(loose := se.index[se > 0.5 * np.minimum(truth, 1 - truth).where(truth.between(0, 1) & ~se.index.str.contains(":"))]):
-        messages.append(f"Estimates of {', '.join(loose)} will often be near 0 or 1, where these errors are a rough guide.")
+    if len(
+        loose := se.index[
+            se > 0.5 * np.minimum(truth, 1 - truth).where(truth.between(0, 1) & ~se.index.str.contains(":"))
+        ]
+    ):
+        messages.append(
+            f"Estimates of {', '.join(loose)} will often be near 0 or 1, where these errors are a rough guide."
+        )
     critical = -float(ndtri(tail_probability(level)))
     table = pd.DataFrame({"value": truth, "se": se, "cv": se / truth.abs()})
     return Plan(animals, occasions, name, decline, tuple(messages), table, (slope, float(slope_se), critical))

@@ -31,6 +31,8 @@ class Demography(Shown):
     success counts young of both sexes.
     """
 
+    model: Model
+    simulated: bool
     projection: pd.DataFrame
     stable_structure: pd.DataFrame
     elasticities: pd.DataFrame
@@ -48,7 +50,10 @@ class Demography(Shown):
         return float(self._summary.iloc[:, 0]["growth_rate"])
 
     def _headline(self) -> str:
-        return f"Demography of females, with {self.sex_ratio:.0%} of the young female"
+        return (
+            f"Demography of females, with {self.sex_ratio:.0%} of the young female"
+            + " (from simulated data)" * self.simulated
+        )
 
 
 def _quantities(projection: Projection) -> dict[tuple[str, str], np.ndarray]:
@@ -104,11 +109,16 @@ def demography(
             "reproduction=epc.Reproduction(young={state: number}, recruit=state)."
         )
     if used := {name: value for name, value in place.items() if name in central.covariates}:
-        messages.append(f"Rates are taken at {', '.join(f'{k} = {v}' for k, v in used.items())}. Choose others with at=.")
+        messages.append(
+            f"Rates are taken at {', '.join(f'{k} = {v}' for k, v in used.items())}. Choose others with at=."
+        )
     if isinstance(source, Fit) and any(" = 0" in limit or " = 1" in limit for limit in source.boundary.values()):
-        messages.append("Estimates at 0 or 1 are held there, so these intervals are too narrow. epc.sample does better.")
+        messages.append(
+            "Estimates at 0 or 1 are held there, so these intervals are too narrow. epc.sample does better."
+        )
     matrix = pd.DataFrame(central.matrix()[0].T, index=central.stages, columns=central.stages)
-    return Demography(matrix, structure, elasticities, sex_ratio, tuple(messages), summary)
+    simulated = isinstance(source, Result) and source.data.simulated
+    return Demography(model, simulated, matrix, structure, elasticities, sex_ratio, tuple(messages), summary)
 
 
 def lifetime_success(result: Result, *, draws: int = 500, seed: int | None = 0) -> pd.DataFrame:
@@ -119,7 +129,9 @@ def lifetime_success(result: Result, *, draws: int = 500, seed: int | None = 0) 
     model, data = require_result(result).model, result.data
     life = model._statement.reproduction
     if life is None or not life.young:
-        raise InputError(f"The model '{model.name}' does not say which states have raised young. Give it reproduction=.")
+        raise InputError(
+            f"The model '{model.name}' does not say which states have raised young. Give it reproduction=."
+        )
     young = np.array([*(life.young.get(state, 0) for state in model.states), 0])
     rng, values = np.random.default_rng(checked_seed(seed)), pd.DataFrame(result._draws())
     rows = []

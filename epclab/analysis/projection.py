@@ -32,16 +32,25 @@ class Projection:
     ) -> None:
         resolved = self.resolved = model._resolved
         if not 0 < sex_ratio <= 1:
-            raise InputError(f"sex_ratio is the share of females among the young, above 0 and at most 1; not {sex_ratio}.")
+            raise InputError(
+                f"sex_ratio is the share of females among the young, above 0 and at most 1; not {sex_ratio}."
+            )
         require_known("living state", [*life.young, *life.births, *life._recruits], resolved.living)
         self.life, self.sex_ratio, self.states = life, sex_ratio, resolved.living
         self.recruits = {state: share.substitute(resolved.replacements) for state, share in life._recruits.items()}
-        self.choices = list(dict.fromkeys([*resolved.transition._choices(), *(c for s in self.recruits.values() for c in s.choices())]))
+        self.choices = list(
+            dict.fromkeys([*resolved.transition._choices(), *(c for s in self.recruits.values() for c in s.choices())])
+        )
         self.draws = np.broadcast_shapes(*map(np.shape, values.values()), (1,))
-        self.covariates = {name for c in self.choices if c.name in resolved.formulas for name in resolved.formulas[c.name].variables}
+        self.covariates = {
+            name for c in self.choices if c.name in resolved.formulas for name in resolved.formulas[c.name].variables
+        }
         youngest = {"since_first": 0, "age": min(model._statement.covariates.get("age_at_first", [0]))}
         start = {name: float(at.get(name, youngest[name])) for name in AGES if name in self.covariates}
-        by_age = [self._shares(values, {**at, **{k: v + age for k, v in start.items()}}) for age in range(MOST_AGES if start else 1)]
+        by_age = [
+            self._shares(values, {**at, **{k: v + age for k, v in start.items()}})
+            for age in range(MOST_AGES if start else 1)
+        ]
         while len(by_age) > 1 and all(np.array_equal(by_age[-1][name], by_age[-2][name]) for name in by_age[0]):
             by_age.pop()
         # By choice: (outcomes, draws, ages).
@@ -58,7 +67,9 @@ class Projection:
     def _shares(self, values: Mapping[str, Any], at: Mapping[str, Any]) -> Shares:
         rates = self.resolved.rates(values, at, self.choices)
         return {
-            choice.name: np.array([np.broadcast_to(p, self.draws) for p in outcome_probabilities(choice.members, rates)])
+            choice.name: np.array(
+                [np.broadcast_to(p, self.draws) for p in outcome_probabilities(choice.members, rates)]
+            )
             for choice in self.choices
         }
 

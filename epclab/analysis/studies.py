@@ -45,10 +45,18 @@ def scenario_record(scenario: Scenario) -> dict[str, Any]:
 
 
 def _replicate(
-    name: str, scenario: Scenario, replicate: int, seed: int, method: str, level: float, parameters: Sequence[str] | None
+    name: str,
+    scenario: Scenario,
+    replicate: int,
+    seed: int,
+    method: str,
+    level: float,
+    parameters: Sequence[str] | None,
 ) -> dict[str, Any]:
     """Its seeds come from the study's seed, the scenario's name and its number, and from nothing else."""
-    data_seed, fit_seed = np.random.SeedSequence([seed, zlib.crc32(name.encode()), replicate]).generate_state(2).tolist()
+    data_seed, fit_seed = (
+        np.random.SeedSequence([seed, zlib.crc32(name.encode()), replicate]).generate_state(2).tolist()
+    )
     outcome: dict[str, Any] = {"scenario": name, "replicate": replicate, "failure": None, "rows": []}
     model, options = scenario.fitted or scenario.model, {**scenario.fit_options, "seed": fit_seed}
     try:
@@ -78,7 +86,9 @@ def _replicate(
 def _resume(path: Path, fingerprint: str) -> list[dict[str, Any]]:
     """The finished replicates. A last line cut short by a kill is dropped, and that replicate is run again."""
     header = {"epclab_checkpoint": CHECKPOINT_FORMAT, "study": fingerprint}
-    lines = path.read_bytes().split(b"\n") if path.is_file() and path.stat().st_size else [json.dumps(header).encode(), b""]
+    lines = (
+        path.read_bytes().split(b"\n") if path.is_file() and path.stat().st_size else [json.dumps(header).encode(), b""]
+    )
     try:
         found, *finished = map(json.loads, lines[:-1])
     except ValueError:
@@ -158,7 +168,9 @@ class Study(Shown):
 
     def _headline(self) -> str:
         how = "maximum likelihood" if self.method == "ml" else "NUTS"
-        return f"Simulation study: {self.replicates} simulated data sets per scenario, fitted by {how}, seed {self.seed}"
+        return (
+            f"Simulation study: {self.replicates} simulated data sets per scenario, fitted by {how}, seed {self.seed}"
+        )
 
 
 def study(
@@ -195,21 +207,39 @@ def study(
             raise InputError(unknown("parameter", strangers[0], members))
         replace(design, simulate_options={**design.simulate_options, "min_captures": 1}).simulate(seed)
     records = {name: scenario_record(design) for name, design in designs.items()}
-    fingerprint = hashlib.sha256(json.dumps([records, method, seed, level, parameters], sort_keys=True).encode()).hexdigest()
+    fingerprint = hashlib.sha256(
+        json.dumps([records, method, seed, level, parameters], sort_keys=True).encode()
+    ).hexdigest()
     finished = _resume(Path(checkpoint), fingerprint) if checkpoint else []
     done = {(outcome["scenario"], outcome["replicate"]): outcome for outcome in finished}
     wanted = [(name, replicate) for name in designs for replicate in range(replicates)]
-    tasks = [delayed(_replicate)(k, designs[k], r, seed, method, level, parameters) for k, r in wanted if (k, r) not in done]
+    tasks = [
+        delayed(_replicate)(k, designs[k], r, seed, method, level, parameters) for k, r in wanted if (k, r) not in done
+    ]
     with open(checkpoint, "a") if checkpoint else contextlib.nullcontext() as log:
         running = Parallel(n_jobs=jobs, return_as="generator_unordered", batch_size=1)(tasks)
-        for outcome in tqdm(running, total=len(wanted), initial=len(wanted) - len(tasks), unit="fit", disable=not progress):
+        for outcome in tqdm(
+            running, total=len(wanted), initial=len(wanted) - len(tasks), unit="fit", disable=not progress
+        ):
             done[outcome["scenario"], outcome["replicate"]] = outcome
             if log:
                 print(json.dumps(outcome), file=log, flush=True)
                 os.fsync(log.fileno())
     estimates = pd.DataFrame([[*key, *row] for key in wanted for row in done[key]["rows"]], columns=COLUMNS)
     failed = [(*key, done[key]["failure"]) for key in wanted if done[key]["failure"]]
-    messages = [f"{len(failed)} of {len(wanted)} fits failed and are left out; the first: {failed[0][2]}"] if failed else []
+    messages = (
+        [f"{len(failed)} of {len(wanted)} fits failed and are left out; the first: {failed[0][2]}"] if failed else []
+    )
     announce(messages)
     failures = pd.DataFrame(failed, columns=["scenario", "replicate", "reason"])
-    return Study(estimates.astype(dict.fromkeys(COLUMNS[3:], float)), failures, replicates, method, level, seed, tuple(messages), __version__, records)
+    return Study(
+        estimates.astype(dict.fromkeys(COLUMNS[3:], float)),
+        failures,
+        replicates,
+        method,
+        level,
+        seed,
+        tuple(messages),
+        __version__,
+        records,
+    )

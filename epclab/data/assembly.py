@@ -50,7 +50,9 @@ def settle_blanks(table: Table, events: np.ndarray, labels: list[Any], blank: st
     """Set dots and blanks to 0, in place, and return the cells without a survey."""
     unsurveyed, empty = events == NO_SURVEY, events == BLANK
     if empty.any():
-        wholly = empty.all(axis=0) & (events == 0).any() if blank is None else np.full(len(labels), blank == "unsurveyed")
+        wholly = (
+            empty.all(axis=0) & (events == 0).any() if blank is None else np.full(len(labels), blank == "unsurveyed")
+        )
         unsurveyed |= empty & wholly
         if (empty & ~wholly).any():
             table.notes.append("Empty and NA cells count as not seen. If they mean no survey, give blank='unsurveyed'.")
@@ -86,7 +88,9 @@ def read_other_columns(table: Table, roles: Roles, decimal: str | None, day_firs
         if plain_name(name) in ("lost", "simulated"):
             column = table.columns[j]
             allowed = YES | {"0", "no", "false", "n", "f", ""}
-            if bad := table.faults(column, lambda t: t.lower() not in allowed, f"'{name}' must be yes or no, not '{{}}'.".format):  # noqa: B023
+            if bad := table.faults(
+                column, lambda t: t.lower() not in allowed, f"'{name}' must be yes or no, not '{{}}'.".format
+            ):  # noqa: B023
                 raise InputError(bad)
             flags = column.map(lambda text: text.lower() in YES, bool)
             found[plain_name(name)] = flags if plain_name(name) == "lost" else flags.any()
@@ -107,9 +111,12 @@ def read_other_columns(table: Table, roles: Roles, decimal: str | None, day_firs
         # One column for all occasions, so that they are all numbers or all text.
         offsets = np.cumsum([0, *(len(column.texts) for column in columns)])
         stacked = Column(
-            np.concatenate([c.codes + offset for c, offset in zip(columns, offsets)]), [t for c in columns for t in c.texts]
+            np.concatenate([c.codes + offset for c, offset in zip(columns, offsets)]),
+            [t for c in columns for t in c.texts],
         )
-        repeated = Table(table.source, None, [], np.tile(table.lines, len(columns)), table.notes, table.unit, table.separator)
+        repeated = Table(
+            table.source, None, [], np.tile(table.lines, len(columns)), table.notes, table.unit, table.separator
+        )
         name = "text:" if prefix == "true_state" else prefix.removeprefix("occasion:")
         values = _values(repeated, stacked, name, decimal).reshape(len(columns), -1).T
         if prefix == "true_state":
@@ -138,8 +145,14 @@ def insert_missing_years(parts: dict[str, Any], notes: list[str]) -> None:
         wide[:, np.array(years) - years[0]] = table
         return wide
 
-    parts |= {"occasions": every, "events": widened(parts["events"], 0), "unsurveyed": widened(parts["unsurveyed"], True)}
+    parts |= {
+        "occasions": every,
+        "events": widened(parts["events"], 0),
+        "unsurveyed": widened(parts["unsurveyed"], True),
+    }
     for name, values in parts["covariates"].items():
         if values.ndim == 2:
             parts["covariates"][name] = widened(values, None if values.dtype == object else np.nan)
-    notes.append(f"Years missing from the header were added without a survey: {listing(sorted(set(every) - set(years)))}.")
+    notes.append(
+        f"Years missing from the header were added without a survey: {listing(sorted(set(every) - set(years)))}."
+    )

@@ -37,7 +37,9 @@ def unshielded(text: str) -> str:
 def numbers(table: Table, column: Column, name: str, decimal: str | None = None) -> np.ndarray:
     """Floats, with NaN for missing."""
     cause = "in the column '{}', '{}' is not a number. Correct it, or leave the cell empty."
-    if bad := table.faults(column, lambda t: not is_missing(t) and not NUMBER.fullmatch(t), lambda t: cause.format(name, t)):
+    if bad := table.faults(
+        column, lambda t: not is_missing(t) and not NUMBER.fullmatch(t), lambda t: cause.format(name, t)
+    ):
         raise InputError(bad)
     with_comma = [text for text in column.present if "," in text]
     if with_comma and decimal is None and table.separator != ";" and all(map(GROUPED_THOUSANDS.fullmatch, with_comma)):

@@ -7,18 +7,20 @@ from __future__ import annotations
 
 import hashlib
 import os
+from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from epclab._errors import InputError
+from epclab._errors import InputError, check_options, listing
+from epclab.data.field_records import family_histories
 from epclab.data.histories import Histories
 from epclab.data.litters import LitterData, litter_data
 from epclab.data.r_files import r_objects
 from epclab.data.reading import read_histories
 
-__all__ = ["dippers", "geese", "litter_size", "shearwaters", "svalbard", "svalbard_captures", "weaning"]
+__all__ = ["dippers", "geese", "litter_size", "named", "shearwaters", "svalbard", "svalbard_captures", "weaning"]
 
 
 class _Source(NamedTuple):
@@ -133,3 +135,27 @@ def shearwaters() -> Histories:
     histories = read_histories(_files("titis2.txt")[0], last_column="occasion")
     credit = "Real data: L. Richdale, with state uncertainty added artificially by Gimenez et al. (2012)."
     return _credited(histories, "shearwaters", credit)
+
+
+def _all_females() -> Histories:
+    histories = family_histories(svalbard_captures())
+    credit = "Real data: Norwegian Polar Institute, from Naciri et al."
+    return histories.replace(source="svalbard-captures", notes=[credit, *histories.notes])
+
+
+def named(name: str, *, field_records: bool = False, **options: Any) -> Any:
+    """A public data set by its name on the command line, or else a file, read with these options."""
+    public: dict[str, Callable[[], Any]] = {
+        "svalbard": svalbard, "svalbard-captures": _all_females, "dippers": dippers, "geese": geese,
+        "shearwaters": shearwaters, "litter-size": litter_size,
+    }  # fmt: skip
+    key, path = str(name).lower().replace("_", "-"), Path(str(name)).expanduser()
+    if key in public and not path.is_file():
+        if options or field_records:
+            raise InputError(f"The data set '{key}' needs no options for reading. Leave them out.")
+        return public[key]()
+    if not path.exists():
+        raise InputError(f"There is no file {path}, and no data set of that name. The data sets: {listing(public)}.")
+    reader: Any = family_histories if field_records else read_histories
+    check_options(reader, options, "option for reading", skip=1)
+    return reader(path, **options)

@@ -21,12 +21,15 @@ def split_histories(table: Table, column: Column) -> list[Column]:
     texts = [text.strip("'") for text in column.texts]
     listed = any("," in text for text in texts)
     parts: list[Sequence[str]] = [
-        [code.strip() for code in text.split(",")] if listed else text.split() if " " in text else text for text in texts
+        [code.strip() for code in text.split(",")] if listed else text.split() if " " in text else text
+        for text in texts
     ]
     if rounded := table.faults(
         column,
         re.compile(r"\d([.,]\d+)?[eE]\+\d+").fullmatch,
-        lambda text: f"a spreadsheet has rounded the history to {text}. Format the ch column as text and enter it again.",
+        lambda text: (
+            f"a spreadsheet has rounded the history to {text}. Format the ch column as text and enter it again."
+        ),
     ):
         raise InputError(rounded)
     lengths = np.array([len(part) for part in parts])[column.codes]
@@ -67,7 +70,13 @@ def event_table(table: Table, columns: Sequence[Column], codes: Mapping[str, int
             return given[text.upper()]
         if (whole := WHOLE.fullmatch(text)) and int(whole[1]) <= MAX_EVENT:
             return int(whole[1])
-        return NO_SURVEY if text == "." else BLANK if text.lower() in MISSING else {"true": 1, "false": 0}.get(text.lower())
+        return (
+            NO_SURVEY
+            if text == "."
+            else BLANK
+            if text.lower() in MISSING
+            else {"true": 1, "false": 0}.get(text.lower())
+        )
 
     cause = "'{}' on occasion {} is not an event code. Correct it, or say what it means, as in codes={{'{}': 1}}."
     problems = [

@@ -60,7 +60,9 @@ def _captures(table: Table, columns: Mapping[str, str], day_first: bool | None) 
     used = listing(f"{role} = {(table.header or [])[j]}" for role, j in at.items() if j is not None)
     table.notes.append(f"Columns: {used}." + " With no column for sex, all count as female." * ("sex" not in found))
     readers = {"age": _age, "young_age": _age, "sex": _sex}
-    advice = {"sex": "f, m or u"} | dict.fromkeys(["age", "young_age"], "years, or cub, yearling, subadult, adult or none")
+    advice = {"sex": "f, m or u"} | dict.fromkeys(
+        ["age", "young_age"], "years, or cub, yearling, subadult, adult or none"
+    )
     problems = []
     for role in ("id", "date"):
         problems += table.faults(found[role], cells.is_missing, lambda _: f"the {role} is missing.")  # noqa: B023
@@ -116,11 +118,16 @@ def family_histories(
         "age": a female's own history starts when she is `care_years` old. "independence": only once she is also
         caught without her mother.
     """
-    for name, value, options in (("repeat_capture", repeat_capture, ["first", "last"]), ("start", start, ["age", "independence"])):
+    for name, value, options in (
+        ("repeat_capture", repeat_capture, ["first", "last"]),
+        ("start", start, ["age", "independence"]),
+    ):
         if value not in options:
             raise InputError(unknown(f"setting of {name}", value, options))
     whole_number("litter_size", litter_size, 1), whole_number("care_years", care_years, 0)
-    immature = max(0, whole_number("first_breeding_age", first_breeding_age, 0) - care_years + 1) * (first_breeding_age > care_years)
+    immature = max(0, whole_number("first_breeding_age", first_breeding_age, 0) - care_years + 1) * (
+        first_breeding_age > care_years
+    )
     source = open_table(records, table, True, encoding)
     rows = _captures(source, columns or {}, day_first)
     has_young = (rows["young"] > 0) | (rows["young"].isna() & rows["young_age"].notna())
@@ -143,7 +150,12 @@ def family_histories(
         raise source.refuse(f"no record is left to use ({listing(rows['reason'].unique())}).")
 
     family = immature + rows["young_age"] * litter_size + rows["young"].clip(upper=litter_size)
-    alone = np.where(rows["age"] - care_years < immature, rows["age"] - care_years, immature + (care_years + 1) * litter_size) + 1
+    alone = (
+        np.where(
+            rows["age"] - care_years < immature, rows["age"] - care_years, immature + (care_years + 1) * litter_size
+        )
+        + 1
+    )
     rows["event"] = np.where(has_young, family, alone)
     used, years = rows[kept], range(rows["year"].min(), rows["year"].max() + 1)
     animal, ids = pd.factorize(used["id"])

@@ -78,13 +78,24 @@ def litter_data(captures: pd.DataFrame, cub_records: pd.DataFrame, source: str) 
         length=standard["length"],
         girth=standard["girth"],
     )[["id", "year", "cohort", *FROM_MOTHER, "condition", "lat", "lon"]].reset_index(drop=True)
-    cubs = pd.DataFrame({"id": cub_records["ID_NR"], "mother": cub_records["ID_mat"], "year": cub_records["year"], "mass": standard["mass"]})
+    cubs = pd.DataFrame(
+        {
+            "id": cub_records["ID_NR"],
+            "mother": cub_records["ID_mat"],
+            "year": cub_records["year"],
+            "mass": standard["mass"],
+        }
+    )
     cubs = cubs.merge(litters.rename(columns={"id": "mother"}), how="left", on=["mother", "year"]).set_index("id")
     if len(orphans := cubs.index[cubs["length"].isna()]):
         raise InputError(f"{source}: no litter is recorded for the mothers of the cubs {listing(orphans)}.")
     cubs["male"] = animals["male"]
     years = range(rows["year"].min(), rows["year"].max() + 1)
-    events = pd.crosstab(rows["id"], rows["year"]).reindex(index=animals.index, columns=years, fill_value=0).clip(upper=1)
+    events = (
+        pd.crosstab(rows["id"], rows["year"]).reindex(index=animals.index, columns=years, fill_value=0).clip(upper=1)
+    )
     covariates = survival_covariates(animals, cubs, (animals["year"] - years[0]).to_numpy(), len(years))
     credit = "Real data: Norwegian Polar Institute, from Naciri et al."
-    return LitterData({"litters": litters, "cubs": cubs}, Histories(events, covariates, source=source, notes=[credit]), scales)
+    return LitterData(
+        {"litters": litters, "cubs": cubs}, Histories(events, covariates, source=source, notes=[credit]), scales
+    )

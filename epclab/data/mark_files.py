@@ -43,7 +43,9 @@ def is_headed(text: str) -> bool:
 def is_inp(text: str, source: str) -> bool:
     sample = re.sub(r"(?s)/\*.*?(\*/|$)", " ", text[:200_000])
     lines = [line for line in sample.split("\n")[:200] if line.strip()]
-    records = sum(bool(re.fullmatch(r"\s*[\w.]+(\s+[-+\d.,eE]+)+\s*;\s*", line)) for line in lines if len(line) < 50_000)
+    records = sum(
+        bool(re.fullmatch(r"\s*[\w.]+(\s+[-+\d.,eE]+)+\s*;\s*", line)) for line in lines if len(line) < 50_000
+    )
     return source.lower().endswith(".inp") or 2 * records > len(lines) or f"/* {DESCRIPTION}" in text[:200]
 
 
@@ -79,7 +81,9 @@ def _assembled(
     named |= {f"text:{name}": Column(group, [str(label) for label in labels]) for name, labels in groups.items()}
     if ids is not None:
         shared = np.bincount(row)[row] > 1
-        named["id"] = Column(np.arange(len(row)), [f"{ids[i]}-{g + 1}" if s else ids[i] for i, g, s in zip(row, group, shared)])
+        named["id"] = Column(
+            np.arange(len(row)), [f"{ids[i]}-{g + 1}" if s else ids[i] for i, g, s in zip(row, group, shared)]
+        )
     return Table(table.source, list(named), list(named.values()), table.lines[row], table.notes)
 
 
@@ -125,7 +129,11 @@ def _group_count(table: Table, history: Column) -> int:
 def _named_groups(groups: Any) -> dict[str, list[str]]:
     if isinstance(groups, int):
         return {"group": [str(k) for k in range(1, groups + 1)]} if groups > 1 else {}
-    return {name: list(labels) for name, labels in groups.items()} if isinstance(groups, Mapping) else {"group": list(groups)}
+    return (
+        {name: list(labels) for name, labels in groups.items()}
+        if isinstance(groups, Mapping)
+        else {"group": list(groups)}
+    )
 
 
 def inp_table(text: str, source: str, notes: list[str], groups: Any, covariates: Sequence[str] | None) -> Table:
@@ -139,7 +147,9 @@ def inp_table(text: str, source: str, notes: list[str], groups: Any, covariates:
         if body:
             rows.append((start, body.split()))
             if statement is unfinished and len(rows) > len([s for s in statements if s.strip()]) or _runs_on(body):
-                problems.append(f"{source}, line {start}: the record does not end with a semicolon. Add one, or put text in /* */.")
+                problems.append(
+                    f"{source}, line {start}: the record does not end with a semicolon. Add one, or put text in /* */."
+                )
     if problems:
         raise InputError(problems)
     notes.append("A MARK input file.")
@@ -149,7 +159,9 @@ def inp_table(text: str, source: str, notes: list[str], groups: Any, covariates:
         raise table.refuse("each history must be followed by its frequency, as in '10110 1;'.")
     if about := _description(comments, source):
         events = split_histories(table, history)
-        as_numbers = [c._replace(texts=[str(int(t, 36)) if t.isalpha() and t.isascii() else t for t in c.texts]) for c in events]
+        as_numbers = [
+            c._replace(texts=[str(int(t, 36)) if t.isalpha() and t.isascii() else t for t in c.texts]) for c in events
+        ]
         return _as_written(table, about, comments, as_numbers)
     if groups is None:
         groups = _group_count(table, history) if covariates is None else len(table.columns) - len(covariates)
@@ -157,7 +169,9 @@ def inp_table(text: str, source: str, notes: list[str], groups: Any, covariates:
     width = max(map(len, named_groups.values()), default=1)
     names = [f"cov{k + 1}" for k in range(len(table.columns) - width)] if covariates is None else list(covariates)
     if width + len(names) != len(table.columns) or len({len(labels) for labels in named_groups.values()}) > 1:
-        raise table.refuse(f"{len(table.columns)} numbers follow each history, not {width} groups and {len(names)} covariates.")
+        raise table.refuse(
+            f"{len(table.columns)} numbers follow each history, not {width} groups and {len(names)} covariates."
+        )
     notes.append(f"Frequency columns: {width}. Covariates: {listing(names) or 'none'}.")
     named = {"ch": history, **dict(zip(names, table.columns[width:]))}
     return _assembled(table, named, table.columns[:width], named_groups, _ids(table, comments))
@@ -166,7 +180,9 @@ def inp_table(text: str, source: str, notes: list[str], groups: Any, covariates:
 def _runs_on(body: str) -> bool:
     """A record may span lines, but a later line that starts like the first is a new history."""
     starts = [line.split()[0] for line in body.split("\n") if line.strip()]
-    return any(len(start) == len(starts[0]) > 2 and "." not in start or not NUMBER.fullmatch(start) for start in starts[1:])
+    return any(
+        len(start) == len(starts[0]) > 2 and "." not in start or not NUMBER.fullmatch(start) for start in starts[1:]
+    )
 
 
 def headed_table(text: str, source: str, notes: list[str], groups: Any) -> Table:

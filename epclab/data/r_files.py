@@ -86,5 +86,7 @@ def choose(tables: dict[str, Any], wanted: str | None, source: str, kind: str) -
     if not tables:
         raise InputError(f"{source}: the file holds no table.")
     if wanted is None and len(tables) > 1:
-        raise InputError(f"{source}: it holds several tables ({listing(tables)}). Say which {kind} to read, with table=.")
+        raise InputError(
+            f"{source}: it holds several tables ({listing(tables)}). Say which {kind} to read, with table=."
+        )
     return wanted or next(iter(tables))

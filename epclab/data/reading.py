@@ -27,7 +27,9 @@ def _is_ours(table: Table, roles: Roles) -> bool:
     if (position := table.find(None, [FORMAT_COLUMN])) is None:
         return False
     if (versions := set(table.columns[position].present)) - {str(FORMAT)}:
-        raise table.refuse(f"this file has format {listing(versions)}, but this epclab reads format {FORMAT}. Upgrade epclab.")
+        raise table.refuse(
+            f"this file has format {listing(versions)}, but this epclab reads format {FORMAT}. Upgrade epclab."
+        )
     roles.others = {name: j for name, j in roles.others.items() if j != position}
     return True
 
@@ -51,7 +53,9 @@ def _capture_days(source: Any, parts: dict[str, Any], day_first: bool | None, en
             parts["notes"].append(f"{len(ids) - len(rows)} rows of dates are for animals that have no history.")
         return days[rows]
     if len(days) != shape[0]:
-        raise table.refuse(f"{len(days)} rows of dates cannot be matched to {shape[0]} histories. Give both tables ids.")
+        raise table.refuse(
+            f"{len(days)} rows of dates cannot be matched to {shape[0]} histories. Give both tables ids."
+        )
     return days
 
 

@@ -52,7 +52,9 @@ def named_roles(table: Table, id_column: Any, count_column: Any, occasion_column
             elif (found := NUMBERED.fullmatch(name)) and (not ours or not found[1]):
                 prefix = "" if found[1].lower() == "x" else found[1]
                 if families[prefix].setdefault(int(found[2]), j) != j:
-                    raise table.refuse(f"the columns '{name}' and '{header[families[prefix][int(found[2])]]}' are one occasion.")
+                    raise table.refuse(
+                        f"the columns '{name}' and '{header[families[prefix][int(found[2])]]}' are one occasion."
+                    )
     families = {prefix: family for prefix, family in families.items() if len(family) > 1}
     if occasion_columns is not None:
         chosen = [table.find(name) or 0 for name in occasion_columns]
@@ -74,7 +76,11 @@ def named_roles(table: Table, id_column: Any, count_column: Any, occasion_column
         del roles.others[""]
     if roles.id is None and (first := next(iter(roles.others), None)) and roles.others[first] == 0:
         column = table.columns[0]
-        if "id" in plain_name(first).split("_") or len(set(column.present)) == len(table.lines) > 2 and not column.is_numeric:
+        if (
+            "id" in plain_name(first).split("_")
+            or len(set(column.present)) == len(table.lines) > 2
+            and not column.is_numeric
+        ):
             roles.id = roles.others.pop(first)
     return roles
 
@@ -100,7 +106,11 @@ def _event_family(table: Table, families: dict[str, dict[Any, int]], roles: Role
             f"several sets of columns could be the occasions ({listing(map(repr, candidates))}). Name them, with "
             "occasion_columns=[...]."
         )
-    advice = "If each row is one capture, use epc.family_histories. " if table.find(None, ["date", "year"]) is not None else ""
+    advice = (
+        "If each row is one capture, use epc.family_histories. "
+        if table.find(None, ["date", "year"]) is not None
+        else ""
+    )
     raise table.refuse(
         f"cannot tell which columns hold the histories among {listing(header, 12)}. {advice}Call them by year or "
         "number, use one column 'ch', or name them with occasion_columns=[...]."
@@ -111,7 +121,11 @@ def _is_history(column: Column, alone: bool) -> bool:
     lengths = {len(text) for text in column.texts}
     if not all(re.fullmatch(r"[0-9A-Za-z.,]+", text) for text in column.texts) or max(lengths) < 2:
         return alone
-    return alone or any(text[0] == "0" for text in column.texts) and all(set(t) <= set("0123456789.ABCD") for t in column.texts)
+    return (
+        alone
+        or any(text[0] == "0" for text in column.texts)
+        and all(set(t) <= set("0123456789.ABCD") for t in column.texts)
+    )
 
 
 def _last_is_count(table: Table, columns: list[Column], last_column: str | None) -> bool:
@@ -141,7 +155,9 @@ def bare_roles(table: Table, id_column: Any, count_column: Any, last_column: str
     free = [j for j in range(len(table.columns)) if j not in (roles.id, roles.count)]
 
     def is_text(j: int) -> bool:
-        return not table.columns[j].is_numeric and any(len(text) > 1 or text in "mfMF" for text in table.columns[j].present)
+        return not table.columns[j].is_numeric and any(
+            len(text) > 1 or text in "mfMF" for text in table.columns[j].present
+        )
 
     first = table.columns[free[0]]
     narrow = len(free) <= 2 and min(map(len, first.texts)) >= 3 and first.is_numeric
@@ -155,7 +171,9 @@ def bare_roles(table: Table, id_column: Any, count_column: Any, last_column: str
         roles.others = {f"column{free[-1] + 1}": free.pop(), **roles.others}
     if roles.history is not None:
         if len(free) > 1:
-            raise table.refuse("cannot tell what the numbers after each history are. Add a header: ch, freq, and names.")
+            raise table.refuse(
+                "cannot tell what the numbers after each history are. Add a header: ch, freq, and names."
+            )
         roles.count = free[0] if free else roles.count
         return roles
     if roles.count is None and len(free) > 2 and _last_is_count(table, [table.columns[j] for j in free], last_column):

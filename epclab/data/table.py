@@ -104,7 +104,9 @@ def from_frame(frame: pd.DataFrame, source: str) -> Table:
     columns = [Column.of(frame.iloc[:, j]) for j in range(frame.shape[1])]
     header = None if isinstance(frame.columns, pd.RangeIndex) else [cell_text(name) for name in frame.columns]
     index = frame.index
-    if index.name is not None or [*map(str, index[:50])] not in ([str(k + s) for k in range(len(index[:50]))] for s in (0, 1)):
+    if index.name is not None or [*map(str, index[:50])] not in (
+        [str(k + s) for k in range(len(index[:50]))] for s in (0, 1)
+    ):
         header = [str(index.name or ""), *(header or map(str, range(1, len(columns) + 1)))]
         columns.insert(0, Column.of(index.to_flat_index()))
     return Table(source, header, columns, np.arange(1, len(frame) + 1), unit="row")
@@ -191,7 +193,9 @@ def from_rows(
         row, words = head[start], [cell for cell in head[start] if cell]
         is_prose = any(letter.isalpha() for letter in words[0]) and not NUMBERED.fullmatch(words[0]) or " " in words[0]
         follows_header = _filled(head[start + 1]) >= width and _looks_named(head[start + 1])
-        if not (row[0].startswith("#") and len(words) < width or is_prose and (follows_header or len(words) == 1 < width)):
+        if not (
+            row[0].startswith("#") and len(words) < width or is_prose and (follows_header or len(words) == 1 < width)
+        ):
             break
         start += 1
     if start:
@@ -227,7 +231,9 @@ def from_rows(
 
 def _looks_named(row: list[str]) -> bool:
     """Whether a row holds names or years, and no event code."""
-    return all(not NUMBER.fullmatch(cell) or cell.isdecimal() and FIRST_YEAR <= int(cell[:5]) < 2200 for cell in row) and (
+    return all(
+        not NUMBER.fullmatch(cell) or cell.isdecimal() and FIRST_YEAR <= int(cell[:5]) < 2200 for cell in row
+    ) and (
         len(set(filter(None, row))) == len(list(filter(None, row))) > 1
         and not any(re.search(r"\d[-/.]\d+[-/.]\d", cell) for cell in row)
     )

@@ -51,7 +51,9 @@ def _heading(name: str, values: np.ndarray) -> str:
 def _columns(data: Histories) -> tuple[Columns, Columns, dict[str, str]]:
     """The events, the covariates of records, and the columns that are the same for every record."""
     labels = [_label(label) for label in data.occasions]
-    numbered = all(isinstance(t, int) and t >= 0 for t in data.occasions) and list(data.occasions) == sorted(data.occasions)
+    numbered = all(isinstance(t, int) and t >= 0 for t in data.occasions) and list(data.occasions) == sorted(
+        data.occasions
+    )
     events = {
         (label if numbered else f"event[{label}]"): np.where(data.unsurveyed[:, t], ".", _texts(data.events[:, t]))
         for t, label in enumerate(labels)
@@ -109,10 +111,19 @@ def _exchange_file(data: Histories, layout: str) -> str:
     fields: list[Any] = [*(map(str, column) for column in frequencies), *(map(_word, c) for c in varying.values())]
     if layout == "inp":
         if data.events.max() >= len(MARK_CODES) - 1:
-            raise InputError(f"MARK has one character for each event, which cannot hold {data.events.max()}. Write a headed file.")
-        fields = [map("".join, MARK_CODES[np.where(data.unsurveyed, -1, data.events)].tolist()), *fields, [";"] * len(signed)]
+            raise InputError(
+                f"MARK has one character for each event, which cannot hold {data.events.max()}. Write a headed file."
+            )
+        fields = [
+            map("".join, MARK_CODES[np.where(data.unsurveyed, -1, data.events)].tolist()),
+            *fields,
+            [";"] * len(signed),
+        ]
     else:
-        kinds = [f"{'$' * name.startswith('text:')}COV:{re.sub(r'[^A-Za-z0-9]+', '_', name.removeprefix('text:'))}" for name in varying]
+        kinds = [
+            f"{'$' * name.startswith('text:')}COV:{re.sub(r'[^A-Za-z0-9]+', '_', name.removeprefix('text:'))}"
+            for name in varying
+        ]
         lines.insert(0, " ".join([*(f"H:{_word(_label(t))}" for t in data.occasions), "S:", *kinds]))
         fields = [*events.values(), *fields]
     if has_ids:
@@ -128,7 +139,9 @@ def write_histories(data: Histories, path: PathLike, layout: str | None = None) 
     require_histories(data)
     by_ending = {".csv": "csv", ".inp": "inp", ".txt": "headed"}
     if layout is None and Path(path).suffix.lower() not in by_ending:
-        raise InputError(f"Cannot tell which layout to write to {path}. End the name in .csv, .inp or .txt, or give layout=.")
+        raise InputError(
+            f"Cannot tell which layout to write to {path}. End the name in .csv, .inp or .txt, or give layout=."
+        )
     layout = layout or by_ending[Path(path).suffix.lower()]
     if layout not in by_ending.values():
         raise InputError(unknown("layout", layout, by_ending.values()))

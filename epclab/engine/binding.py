@@ -97,7 +97,9 @@ def _trial_covariates(name: str, trials: Trials, formula: Formula | None) -> dic
     for variable in formula.variables if formula else ():
         column = trials.covariates.get(variable, (None,))
         if None in column:
-            raise InputError(f"The table of trials for '{name}' needs a column '{variable}', with a value in every row.")
+            raise InputError(
+                f"The table of trials for '{name}' needs a column '{variable}', with a value in every row."
+            )
         codes, values = coded(np.array(column, object if isinstance(column[0], str) else float))
         covariates[variable] = values[codes]
     return covariates

@@ -49,7 +49,9 @@ class Compiler:
         self.nonzeros = len(cells)
         builder.add_many(kernel.NONZEROS, *np.divmod(list(cells), self.width))
         self.transition = Template(cells, self.states * self.width, self.binding, products)
-        self.vectors = {k: Template(column, self.width, self.binding, products) for k, column in records.columns.items()}
+        self.vectors = {
+            k: Template(column, self.width, self.binding, products) for k, column in records.columns.items()
+        }
 
     def records_per_block(self) -> int:
         count, occasions = self.records.kinds.shape

@@ -27,7 +27,9 @@ class _Announcer(event.Listener):
 
 _announcer = _Announcer()
 # No helper allocates, so none needs numba's reference counting, which would cost more than its arithmetic.
-helper: Callable[[Any], Any] = numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+helper: Callable[[Any], Any] = numba.njit(
+    error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True
+)
 inlined: Callable[[Any], Any] = numba.njit(inline="always")
 
 

@@ -44,7 +44,9 @@ def viterbi(model: Model, data: Histories, values: Mapping[str, float]) -> pd.Da
     return state_table(model, paths).set_axis(data.ids.rename("animal")).set_axis(list(data.occasions), axis=1)
 
 
-def sampled_paths(model: Model, data: Histories, values: Mapping[str, float], draws: int, rng: np.random.Generator) -> np.ndarray:
+def sampled_paths(
+    model: Model, data: Histories, values: Mapping[str, float], draws: int, rng: np.random.Generator
+) -> np.ndarray:
     whole_number("draws", draws, 1, max(1, MAX_CELLS // (data.events.size + len(data.events) * len(model.states))))
     return np.concatenate([passes.sampled(draws, rng) for passes in _passes(model, data, values)], axis=1)
 

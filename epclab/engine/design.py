@@ -75,7 +75,9 @@ class Design:
     def _add_regressions(self, formula: Formula, layout: Layout) -> None:
         choice, covariates = self.choice, self.patterns.covariates
         columns, self.matrix = formula.design(covariates, self.patterns.count)
-        held = {name.split(":", 1)[1] for name in layout.resolved.constraints.fixed if name.startswith(f"{choice.name}:")}
+        held = {
+            name.split(":", 1)[1] for name in layout.resolved.constraints.fixed if name.startswith(f"{choice.name}:")
+        }
         if texts := [name for name in held if isinstance(covariates.get(name), pd.Categorical)]:
             raise InputError(
                 f"'{choice.name}' needs the covariate '{texts[0]}' as numbers, but it holds text: "

@@ -261,7 +261,13 @@ def log_prior(v: Array, d: Array, logs: Array, normals: Array) -> float:
 
 @kernel("Tuple((f8, f8[::1]))(u4[::1], f8[::1], u4[::1], f8[::1], b1, f8[::1], f8[::1])")
 def evaluate(
-    space: Array, space_numbers: Array, batch: Array, batch_numbers: Array, with_prior: bool, details: Array, point: Array
+    space: Array,
+    space_numbers: Array,
+    batch: Array,
+    batch_numbers: Array,
+    with_prior: bool,
+    details: Array,
+    point: Array,
 ) -> tuple[float, Array]:
     """The log-density at `point` (k,), and its gradient (k,).
 

@@ -111,7 +111,9 @@ class Layout:
         self.resolved.check_names(given)
         known, x = {**given, **self.fixed}, np.zeros(self.size)
         problems = [
-            unknown("level or coefficient", name, [other for other in self.slots if base_name(other) == base_name(name)])
+            unknown(
+                "level or coefficient", name, [other for other in self.slots if base_name(other) == base_name(name)]
+            )
             for name in given
             if name != base_name(name) and name not in self.slots and rng is None
         ]

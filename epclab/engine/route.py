@@ -72,7 +72,9 @@ def route(
                 tail = ones
                 for u in range(end if closing else t, t, -1):
                     unseen = vectors[events[record, u], 0]
-                    tail = work[work_for(TAIL, transitions[record, u - 1], unseen, tail, width, work, index, settings), 4]
+                    tail = work[
+                        work_for(TAIL, transitions[record, u - 1], unseen, tail, width, work, index, settings), 4
+                    ]
                 row = work_for(END, source, tail, complement, 0, work, index, settings)
                 work[row, 5], work[row, 6], work[row, 7] = parent, low, high
                 pieces[count, 0], pieces[count, 1] = record, row

@@ -33,7 +33,9 @@ class Simulator:
         self.copies = 2 if any("caught_last" in f.variables for f in resolved.formulas.values()) else 1
         first, occasion = np.tile(plan.first, self.copies)[:, None], np.arange(width)
         seen = np.broadcast_to((np.arange(len(first)) >= count)[:, None], (len(first), width))
-        grid = Grid(first[:, 0], seen, plan.occasions, plan.intervals, plan.covariates, plan.occasion_covariates, plan.source)
+        grid = Grid(
+            first[:, 0], seen, plan.occasions, plan.intervals, plan.covariates, plan.occasion_covariates, plan.source
+        )
         if self.copies == 2:
             grid = replace(grid, animal=np.tile(np.arange(count), 2))
         possible = ~((seen == (occasion <= first)) & (occasion <= first + 1)) if self.copies == 2 else True
@@ -50,7 +52,9 @@ class Simulator:
         for design in self.binding.designs.values():
             for name, holes in design.patterns.missing.items():
                 if holes.any():
-                    raise InputError(f"To simulate, the covariate '{name}' needs a value for every animal and occasion.")
+                    raise InputError(
+                        f"To simulate, the covariate '{name}' needs a value for every animal and occasion."
+                    )
 
     def run(
         self, x: np.ndarray, rng: np.random.Generator, records: np.ndarray, first_events: np.ndarray | None,
@@ -96,7 +100,9 @@ class Simulator:
         """`noted` covariates are known only where the animal was seen."""
         covariates = dict(self.plan.covariates)
         for name in noted:
-            covariates[name] = np.where(events > 0, covariates[name], None if covariates[name].dtype == object else np.nan)
+            covariates[name] = np.where(
+                events > 0, covariates[name], None if covariates[name].dtype == object else np.nan
+            )
         true_states = None if states is None else state_table(self.model, states)
         return self.plan.replace(
             events=events, covariates=covariates, states=true_states, simulated=True, source=source, notes=()
@@ -194,7 +200,9 @@ class Replicator:
         self.min_captures, self.first_events = min_captures, data.events[animals, data.first[animals]]
         # Removal is not modelled, so it recurs at the rate seen among recaptures; a removal at first capture stays.
         self.removed_at_once = (data.lost & (data.captures == 1))[animals]
-        self.removal_rate = data.counts[data.lost & (data.captures > 1)].sum() / max((data.captures - 1) @ data.counts, 1)
+        self.removal_rate = data.counts[data.lost & (data.captures > 1)].sum() / max(
+            (data.captures - 1) @ data.counts, 1
+        )
         covariates = {name: values[animals] for name, values in data.covariates.items()}
         for values in covariates.values():
             # Dates and the like are known only at captures. The other cells borrow from those.

@@ -41,10 +41,16 @@ def forward_steps(model: Model, data: Histories, values: Mapping[str, float], an
             event = np.divide(weights, predicted, out=np.zeros(len(weights)), where=predicted > 0)
         else:
             predicted = filtered @ passes.leaving(t - 1)[0]
-            event = np.ones(len(predicted)) if data.unsurveyed[record, t] else observed[which[0, t], :, data.events[record, t]]
+            event = (
+                np.ones(len(predicted))
+                if data.unsurveyed[record, t]
+                else observed[which[0, t], :, data.events[record, t]]
+            )
         evidence = float(predicted @ event)
         if not evidence > 0:
-            raise InputError(f"{data._where(record, t)}: this event has probability 0 at these values. Move them off 0 and 1.")
+            raise InputError(
+                f"{data._where(record, t)}: this event has probability 0 at these values. Move them off 0 and 1."
+            )
         filtered = predicted * event / evidence
         for stage, row in zip(STAGES, (predicted, event, filtered, smoothed[t])):
             rows[data.occasions[t], stage] = [*row, evidence]

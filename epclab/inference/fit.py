@@ -188,7 +188,9 @@ class Fit(Result):
         found = quantities({name: np.append(near[name], draws[name][:most_draws]) for name in near})
         count = len(nudges) + min(most_draws or DRAWS, DRAWS)
         columns = np.column_stack([np.broadcast_to(values, count) for values in found.values()])
-        table = draw_summary(columns[len(nudges) :], list(found), level).rename(columns={"mean": "estimate", "sd": "se"})
+        table = draw_summary(columns[len(nudges) :], list(found), level).rename(
+            columns={"mean": "estimate", "sd": "se"}
+        )
         table["estimate"] = columns[0]
         # A quantity that changes along a ridge of the likelihood is not estimated at all.
         on_ridge = np.abs(columns[: len(nudges)] - columns[0]).max(axis=0) > 1e-8 * np.maximum(np.abs(columns[0]), 0.1)
@@ -224,10 +226,14 @@ def _warnings(names: list[str], best: Summit, summits: list[Summit], found: Info
             "errors are a poor guide. For probabilities there, the summary gives profile likelihood intervals."
         )
     for group in _confounded(names, found):
-        fault = f"cannot tell {listing(group[:-1])} and {group[-1]} apart" if group[1:] else f"say nothing about {group[0]}"
+        fault = (
+            f"cannot tell {listing(group[:-1])} and {group[-1]} apart" if group[1:] else f"say nothing about {group[0]}"
+        )
         messages.append(f"Not identifiable: the data {fault}. Such estimates are arbitrary; fix or tie a parameter.")
     if len(summits) > 2 and sum(best.loglik - summit.loglik < SAME_MAXIMUM for summit in summits) == 1:
-        messages.append(f"Only one of {len(summits)} starts reached this maximum, so a higher one may exist. Raise starts.")
+        messages.append(
+            f"Only one of {len(summits)} starts reached this maximum, so a higher one may exist. Raise starts."
+        )
     return messages
 
 
@@ -250,16 +256,22 @@ def fit(
     likelihood, seed = likelihood_of(model, data, min_captures), checked_seed(seed)
     layout = likelihood.layout
     if layout.effects:
-        raise InputError(f"'{layout.effects[0].names[0]}' belongs to a random effect. Fit such a model with epc.sample.")
+        raise InputError(
+            f"'{layout.effects[0].names[0]}' belongs to a random effect. Fit such a model with epc.sample."
+        )
     if (data.first == len(data.occasions) - 1).all():
-        raise InputError(f"{data.source}: every animal was first caught on the last occasion, so nothing can be fitted.")
+        raise InputError(
+            f"{data.source}: every animal was first caught on the last occasion, so nothing can be fitted."
+        )
     space, rng = Space(layout), np.random.default_rng(seed)
     points = [space.central_point() if start is None else space.point(layout.vector(start))]
     points += [space.random_point(rng) for _ in range(starts - 1)]
     summits = [climb(likelihood, space, point, max_iterations) for point in points]
     summits = [summit for summit in summits if np.isfinite(summit.loglik)]
     if not summits:
-        raise InputError(f"{data.source}: the fixed values give some history probability 0. Check them with epc.loglik.")
+        raise InputError(
+            f"{data.source}: the fixed values give some history probability 0. Check them with epc.loglik."
+        )
     best = max(summits, key=lambda summit: summit.loglik)
     found = information(likelihood, best.x)
     messages = _warnings(layout.names, best, summits, found) + selection_warning(data, min_captures)

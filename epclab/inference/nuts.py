@@ -103,14 +103,18 @@ def diagnostics(samples: Mapping[str, np.ndarray]) -> pd.DataFrame:
     for draws in samples.values():
         # One chain is judged by its two halves.
         halves = draws if len(draws) > 1 else draws[0, : draws.shape[1] // 2 * 2].reshape(2, -1)
-        rows.append((float(arviz.ess(draws, method="bulk")), float(arviz.rhat(halves))) if np.ptp(draws) else (0, np.nan))
+        rows.append(
+            (float(arviz.ess(draws, method="bulk")), float(arviz.rhat(halves))) if np.ptp(draws) else (0, np.nan)
+        )
     return pd.DataFrame(rows, index=list(samples), columns=["ess_bulk", "r_hat"], dtype=float)
 
 
 def sampling_warnings(table: pd.DataFrame, diverging: np.ndarray, interrupted: bool) -> list[str]:
     messages = []
     if interrupted:
-        messages.append(f"Sampling was interrupted: {diverging.shape[0]} chains of {diverging.shape[1]} draws are kept.")
+        messages.append(
+            f"Sampling was interrupted: {diverging.shape[0]} chains of {diverging.shape[1]} draws are kept."
+        )
     if diverging.any():
         messages.append(
             f"{diverging.sum()} of {diverging.size} draws diverged, so part of the posterior may be missed. Raise "
@@ -132,4 +136,6 @@ def sampling_warnings(table: pd.DataFrame, diverging: np.ndarray, interrupted: b
 def inference_data(groups: Mapping[str, Mapping[str, np.ndarray]], **labels: Any) -> Any:
     """InferenceData under ArviZ 0.x, and a DataTree under 1.x."""
     arviz = library("arviz")
-    return arviz.from_dict(**groups, **labels) if arviz.__version__.startswith("0.") else arviz.from_dict(groups, **labels)
+    return (
+        arviz.from_dict(**groups, **labels) if arviz.__version__.startswith("0.") else arviz.from_dict(groups, **labels)
+    )

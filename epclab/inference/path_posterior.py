@@ -56,7 +56,9 @@ class PathPosterior(Draws, Shown):
         if response == SURVIVAL:
             histories = self.data.histories
             rows = np.flatnonzero(histories.ids.isin(self.data.tables["cubs"].index))
-            at_marking = {k: v[rows] if v.ndim == 1 else v[rows, histories.first[rows]] for k, v in histories.covariates.items()}
+            at_marking = {
+                k: v[rows] if v.ndim == 1 else v[rows, histories.first[rows]] for k, v in histories.covariates.items()
+            }
             return pd.DataFrame(at_marking)
         return self.data.tables[self.model.regressions[response].table]
 
@@ -77,7 +79,9 @@ class PathPosterior(Draws, Shown):
         outcomes = getattr(self.model.regressions.get(response), "formula", None)
         if isinstance(outcomes, Mapping):
             reference = next(value for value in table[response].unique() if value not in outcomes)
-            predictors = [sum(float(v) * share for v, share in zip([reference, *outcomes], softmax([0.0, *predictors])))]
+            predictors = [
+                sum(float(v) * share for v, share in zip([reference, *outcomes], softmax([0.0, *predictors])))
+            ]
         return predictors[0].mean(axis=-1)
 
     def path_effects(self, level: float = 0.95) -> pd.DataFrame:

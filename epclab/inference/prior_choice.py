@@ -47,7 +47,9 @@ class PriorChoice:
         if idle := [name for name in names if name not in usable]:
             raise InputError([f"A prior needs a free parameter. {unknown('such one as', n, estimated)}" for n in idle])
         if members := [n for n in names if n in self.layout.slots and self._in_simplex(n)]:
-            raise InputError(f"{listing(members)} belongs to a simplex. Give a Dirichlet prior under the simplex's name.")
+            raise InputError(
+                f"{listing(members)} belongs to a simplex. Give a Dirichlet prior under the simplex's name."
+            )
 
     def _in_simplex(self, name: str) -> bool:
         return any(name in shares.names and shares.choice.is_simplex for shares in self.layout.shares)

@@ -25,7 +25,9 @@ class RegressionDensity:
         if response not in table:
             raise InputError(f"{source}: {unknown('column', response, table.columns)}")
         if table[response].isna().any():
-            raise InputError(f"{source}: '{response}' is missing in the rows {listing(table.index[table[response].isna()])}.")
+            raise InputError(
+                f"{source}: '{response}' is missing in the rows {listing(table.index[table[response].isna()])}."
+            )
         self.names: list[str] = []
         self.sd_names: list[str] = []
         blocks, scaled_by = [], []
@@ -47,9 +49,14 @@ class RegressionDensity:
         self.matrix = np.vstack([np.hstack([m * (k == o) for k, m in blocks]) for o in range(blocks[-1][0] + 1)])
         self.is_normal = not isinstance(regression.formula, Mapping)
         if isinstance(regression.formula, Mapping):
-            labels, modelled = np.array([label(v) for v in table[response].tolist()]), list(map(label, regression.formula))
+            labels, modelled = (
+                np.array([label(v) for v in table[response].tolist()]),
+                list(map(label, regression.formula)),
+            )
             if len(others := set(labels.tolist()) - set(modelled)) != 1:
-                raise InputError(f"{source}: '{response}' needs one outcome without a formula, not: {listing(others) or 'none'}.")
+                raise InputError(
+                    f"{source}: '{response}' needs one outcome without a formula, not: {listing(others) or 'none'}."
+                )
             self.observed = np.array([labels == outcome for outcome in modelled], float)
         elif pd.api.types.is_numeric_dtype(table[response]):
             self.observed = table[response].to_numpy(float)
@@ -71,18 +78,28 @@ class RegressionDensity:
             else:
                 odds = np.exp(predictor.reshape(self.observed.shape))
                 whole = 1 + odds.sum(axis=0)
-                value, pull = self.observed.ravel() @ predictor - np.log(whole).sum(), (self.observed - odds / whole).ravel()
+                value, pull = (
+                    self.observed.ravel() @ predictor - np.log(whole).sum(),
+                    (self.observed - odds / whole).ravel(),
+                )
             slope = pull @ self.matrix
             sd_slope = np.bincount(self.scaled_by + 1, slope * raw, len(sd) + 1)[1:]
             if self.is_normal:
                 sd_slope[-1] += (error @ error - len(error)) / sd[-1]
             value += np.log(fraction * (1 - fraction)).sum() - self.precision @ raw**2 / 2
-            gradient = np.concatenate([slope * scale - self.precision * raw, sd_slope * sd * (1 - fraction) + 1 - 2 * fraction])
+            gradient = np.concatenate(
+                [slope * scale - self.precision * raw, sd_slope * sd * (1 - fraction) + 1 - 2 * fraction]
+            )
         return float(value), gradient
 
     def sample(self, settings: Settings, seed: int) -> tuple[dict[str, Any], Chains]:
         centre = np.where(np.arange(self.size) < len(self.names), 0.0, -2.5)
         chains = run_nuts(self, self.size, lambda rng: centre + rng.uniform(-1, 1, self.size), settings, seed)
-        raw, sd = chains.points[..., : len(self.names)], STANDARD_DEVIATION.upper * expit(chains.points[..., len(self.names) :])
+        raw, sd = (
+            chains.points[..., : len(self.names)],
+            STANDARD_DEVIATION.upper * expit(chains.points[..., len(self.names) :]),
+        )
         scaled = raw * np.concatenate([sd, np.ones((*sd.shape[:2], 1))], axis=-1)[..., self.scaled_by]
-        return dict(zip([*self.names, *self.sd_names], np.moveaxis(np.concatenate([scaled, sd], axis=-1), -1, 0))), chains
+        return dict(
+            zip([*self.names, *self.sd_names], np.moveaxis(np.concatenate([scaled, sd], axis=-1), -1, 0))
+        ), chains

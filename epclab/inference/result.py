@@ -71,7 +71,9 @@ def draw_summary(draws: np.ndarray, names: Any, level: float) -> pd.DataFrame:
     """From draws (draws, quantities)."""
     tail = tail_probability(level)
     lower, upper = np.quantile(draws, [tail, 1 - tail], axis=0)
-    return pd.DataFrame({"mean": draws.mean(0), "sd": draws.std(0, ddof=1), "lower": lower, "upper": upper}, index=names)
+    return pd.DataFrame(
+        {"mean": draws.mean(0), "sd": draws.std(0, ddof=1), "lower": lower, "upper": upper}, index=names
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -120,9 +122,13 @@ class Result(Shown):
                 met.setdefault(name, []).extend(values.unique() if isinstance(values, pd.Categorical) else [])
         for name, value in (at or {}).items():
             if name not in met:
-                raise InputError(f"No parameter varies with '{name}'. The covariates in use: {', '.join(met) or 'none'}.")
+                raise InputError(
+                    f"No parameter varies with '{name}'. The covariates in use: {', '.join(met) or 'none'}."
+                )
             if met[name] and str(value) not in met[name]:
-                raise InputError(f"The data have no {name} '{value}'. They have: {', '.join(dict.fromkeys(met[name]))}.")
+                raise InputError(
+                    f"The data have no {name} '{value}'. They have: {', '.join(dict.fromkeys(met[name]))}."
+                )
         return {**self.typical, **(at or {})}
 
     def predict(self, parameter: str, at: Mapping[str, Any] | None = None, level: float = 0.95) -> pd.DataFrame:
@@ -139,7 +145,9 @@ class Result(Shown):
             patterns = pd.DataFrame({name: design.patterns.covariates[name] for name in names})
             places = patterns.drop_duplicates().sort_values(names).astype(object)
             if len(places) > 500:
-                raise InputError(f"The data hold {len(places):,} patterns. Choose some, as in at={{'{names[0]}': [...]}}.")
+                raise InputError(
+                    f"The data hold {len(places):,} patterns. Choose some, as in at={{'{names[0]}': [...]}}."
+                )
         else:
             places = pd.MultiIndex.from_product([np.atleast_1d(v) for v in at.values()], names=list(at)).to_frame()
         rows = [(tuple(row.values()), self._place(row)) for row in places.to_dict("records")]

@@ -13,20 +13,20 @@ import pandas as pd
 from epclab._errors import InputError, checked_seed, whole_number
 from epclab._version import __version__
 from epclab.data.histories import Histories
+from epclab.data.litters import LitterData
 from epclab.engine.likelihood import available_threads, likelihood_of
 from epclab.engine.simulation import Replicator
 from epclab.inference.nuts import Chains, Settings, diagnostics, run_nuts, sampling_warnings
+from epclab.inference.path_posterior import PathPosterior
 from epclab.inference.posterior import Posterior
 from epclab.inference.prior_choice import PriorChoice
+from epclab.inference.regression import RegressionDensity
 from epclab.inference.result import announce, selection_warning
 from epclab.inference.space import Space
 from epclab.language.model import Model, require_model
-from epclab.language.priors import Prior
 from epclab.language.paths import PathModel
+from epclab.language.priors import Prior
 from epclab.language.statement import require_known
-from epclab.data.litters import LitterData
-from epclab.inference.path_posterior import PathPosterior
-from epclab.inference.regression import RegressionDensity
 
 
 def sample_histories(
@@ -39,7 +39,9 @@ def sample_histories(
     spare = max(1, (settings.cores or available_threads()) // settings.chains)
     density = likelihood.objective(space.program, threads=spare)
     if not np.isfinite(density(space.central_point())[0]):
-        raise InputError(f"{data.source}: the fixed values give some history probability 0. Check them with epc.loglik.")
+        raise InputError(
+            f"{data.source}: the fixed values give some history probability 0. Check them with epc.loglik."
+        )
     chains = run_nuts(density, space.size, space.random_point, settings, seed)
     x = np.array([[space.parameters(point) for point in chain] for chain in np.array(chains.points, order="C")])
     return likelihood.layout.values(x), chains
@@ -102,7 +104,12 @@ def sample(
 
 
 def prior_predictive(
-    model: Model, like: Histories, *, draws: int = 100, seed: int | None = None, priors: Mapping[str, Prior] | None = None
+    model: Model,
+    like: Histories,
+    *,
+    draws: int = 100,
+    seed: int | None = None,
+    priors: Mapping[str, Prior] | None = None,
 ) -> tuple[pd.DataFrame, list[Histories]]:
     """Values drawn from the priors, and for each a simulated data set with the first captures of `like`."""
     whole_number("draws", draws, 1, 100_000)

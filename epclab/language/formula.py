@@ -52,9 +52,7 @@ def _parse_terms(text: str) -> list[tuple[Factor, ...]]:
     except Exception as error:
         reason = str(error).splitlines()[0] if str(error) else type(error).__name__
         raise InputError(f"Cannot read the formula '~{text}': {reason} An example: '~ time + sex'.") from None
-    return [
-        tuple(Factor(f.expr, f.eval_method.value == "lookup") for f in term if f.expr != "1") for term in terms
-    ]
+    return [tuple(Factor(f.expr, f.eval_method.value == "lookup") for f in term if f.expr != "1") for term in terms]
 
 
 class Formula:

@@ -236,7 +236,9 @@ class Model:
         if len(bad := table.index[~table[outcome].isin([0, 1])]):
             raise InputError([f"The table of trials, row {row}: '{outcome}' must be 0 or 1." for row in bad])
         columns = {
-            str(name): tuple(None if pd.isna(v) else v if isinstance(v, int | float) else str(v) for v in column.tolist())
+            str(name): tuple(
+                None if pd.isna(v) else v if isinstance(v, int | float) else str(v) for v in column.tolist()
+            )
             for name, column in table.drop(columns=outcome).items()
         }
         trials = Trials(tuple(table[outcome].astype(float)), columns)

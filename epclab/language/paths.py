@@ -56,7 +56,9 @@ class Regression:
 def row_by_row(formula: Formula, member: str, values: Mapping[str, Any], table: pd.DataFrame) -> np.ndarray:
     """The fixed part of a linear predictor. Where values are arrays, row i of the table meets draw i."""
     names, matrix = formula.design(covariates_of(table, formula.fixed_variables, member), len(table), every_level=True)
-    return sum((values.get(coefficient_name(member, n), 0.0) * c for n, c in zip(names, matrix.T)), np.zeros(len(table)))
+    return sum(
+        (values.get(coefficient_name(member, n), 0.0) * c for n, c in zip(names, matrix.T)), np.zeros(len(table))
+    )
 
 
 @dataclass(frozen=True, repr=False)

@@ -102,7 +102,8 @@ def from_record(saved: Mapping[str, Any]) -> tuple[Statement, Constraints]:
         covariates={name: tuple(values) for name, values in saved["covariates"].items()},
         per_time=tuple(saved["per_time"]),
         derived={k: Ratio(*map(cell, q)) if len(q) == 2 else cell(q[0]) for k, q in saved["derived"].items()},
-        reproduction=life and Reproduction(life["young"], {s: cell(c) for s, c in life["recruit"].items()}, life["births"]),
+        reproduction=life
+        and Reproduction(life["young"], {s: cell(c) for s, c in life["recruit"].items()}, life["births"]),
         positions={state: (x, y) for state, (x, y) in saved["positions"].items()},
         citation=saved["citation"],
     )

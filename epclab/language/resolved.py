@@ -92,8 +92,9 @@ class Resolved:
 
     @cached_property
     def living(self) -> list[str]:
-        """The states from which a sighting can still follow; the others are the dead."""
-        return [state for state, hopeful in zip(self.statement.states, self.can_be_seen_later) if hopeful]
+        """The states from which a sighting can still follow, or that hold young; the others are the dead."""
+        young = self.statement.reproduction.young if self.statement.reproduction else {}
+        return [s for s, hopeful in zip(self.statement.states, self.can_be_seen_later) if hopeful or s in young]
 
     def check_names(self, values: Mapping[str, Any]) -> None:
         """Refuse names that the model lacks, and values that contradict a tie or a fixed value."""

@@ -110,7 +110,10 @@ def chained(steps: Sequence[Step], states: Sequence[str], ends: Sequence[str], k
     for position, step in enumerate(steps):
         if strangers := [row for row in step.rows if row not in arriving]:
             raise InputError(
-                [f"Step '{step.name}', row '{row}': expected one of {source}: {listing(arriving)}." for row in strangers]
+                [
+                    f"Step '{step.name}', row '{row}': expected one of {source}: {listing(arriving)}."
+                    for row in strangers
+                ]
             )
         rows = {row: step._cells.get(row, {row: ONE}) for row in arriving}
         reached = [c for row in arriving for c in rows[row]]

@@ -61,7 +61,10 @@ DERIVED = {"birth_interval": (1 + psi_b) / psi_b, "young_calf_survival": s_y * s
 def _subsets(ages: tuple[int, ...], chances: list[Any]) -> list[tuple[tuple[int, ...], Expression]]:
     """Each set of calves that may remain, when each does so independently."""
     return [
-        (tuple(itertools.compress(ages, kept)), math.prod((c if k else 1 - c for c, k in zip(chances, kept)), start=ONE))
+        (
+            tuple(itertools.compress(ages, kept)),
+            math.prod((c if k else 1 - c for c, k in zip(chances, kept)), start=ONE),
+        )
         for kept in itertools.product([True, False], repeat=len(ages))
     ]
 
@@ -171,7 +174,10 @@ def beluga() -> Model:
     }
     # The authors list "J1+ & J2+" under two codes. Its second is kept, so that every later code stays theirs.
     pairs = [_event(pair) for pair in PAIRS]
-    pairs = [f"{pair} (unused: code it as {len(CATEGORIES) + 2 + pairs.index(pair)})" if pair in pairs[:k] else pair for k, pair in enumerate(pairs)]
+    pairs = [
+        f"{pair} (unused: code it as {len(CATEGORIES) + 2 + pairs.index(pair)})" if pair in pairs[:k] else pair
+        for k, pair in enumerate(pairs)
+    ]
     return Model(
         "beluga",
         _year(),
@@ -203,7 +209,13 @@ def beluga_simple() -> Model:
         },
         topic="age category",
     )
-    living = {"NB": "non-breeder", "B": "breeder alone", "Byoy": "with newborn", "Bc1": "calf aged 1", "Bc2+": "older calf"}
+    living = {
+        "NB": "non-breeder",
+        "B": "breeder alone",
+        "Byoy": "with newborn",
+        "Bc1": "calf aged 1",
+        "Bc2+": "older calf",
+    }
     mothers = {"Byoy": (s_y, delta_y), "Bc1": (s_y, delta_y), "Bc2+": (phi_c, delta_c)}
     categories = {
         "Byoy": _categorised({"J0": alpha, "J1-": 1 - alpha}),
@@ -228,10 +240,26 @@ def beluga_simple() -> Model:
         events=["not seen", "alone", "J0", "J1-", "J1", "J1+", "J2+", "Unk"],
         initial=_shares(living),
         example=VITAL_RATES
-        | {"p": 0.5, "delta_Y": 0.5, "delta_C": 0.5, "gamma": 0.9, "alpha": 0.5, "beta": 0.3, "kappa": 0.4, "omega": 0.4}
+        | {
+            "p": 0.5,
+            "delta_Y": 0.5,
+            "delta_C": 0.5,
+            "gamma": 0.9,
+            "alpha": 0.5,
+            "beta": 0.3,
+            "kappa": 0.4,
+            "omega": 0.4,
+        }
         | {"pi_NB": 0.6, "pi_B": 0.15, "pi_Byoy": 0.1, "pi_Bc1": 0.08, "pi_Bc2": 0.07},
         derived={name: quantity for name, quantity in DERIVED.items() if name != "birth_interval"},
         reproduction=Reproduction(young={}, births=["Byoy"]),
-        positions={"NB": (0, 0.8), "Byoy": (1.5, 0.8), "Bc1": (3, 0.8), "Bc2+": (4.5, 0.8), "B": (3, -0.7), "D": (0, -0.7)},
+        positions={
+            "NB": (0, 0.8),
+            "Byoy": (1.5, 0.8),
+            "Bc1": (3, 0.8),
+            "Bc2+": (4.5, 0.8),
+            "B": (3, -0.7),
+            "D": (0, -0.7),
+        },
         citation=CITATION,
     )

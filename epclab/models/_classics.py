@@ -36,8 +36,14 @@ def recoveries(*, live_recaptures: bool = False) -> Model:
     alive = {"alive": p, "not seen": ...} if live_recaptures else "not seen"
     return Model(
         "dead recoveries",
-        Step("survival", {"alive": {"alive": phi, "newly dead": ...}, "newly dead": "dead", "dead": "dead"}, symbol="Φ"),
-        Step("recovery", {"alive": alive, "newly dead": {"found dead": r, "not seen": ...}, "dead": "not seen"}, symbol="E"),
+        Step(
+            "survival", {"alive": {"alive": phi, "newly dead": ...}, "newly dead": "dead", "dead": "dead"}, symbol="Φ"
+        ),
+        Step(
+            "recovery",
+            {"alive": alive, "newly dead": {"found dead": r, "not seen": ...}, "dead": "not seen"},
+            symbol="E",
+        ),
         events=["not seen", "alive", "found dead"],
         entry={"alive": "alive"},
         example={"phi": 0.7, "r": 0.2} | ({"p": 0.4} if live_recaptures else {}),
@@ -54,7 +60,9 @@ def multistate(states: int | Sequence[str] = 2) -> Model:
     names = list(states)  # type: ignore[arg-type]
     tags = {name: identifier(name) for name in names}
     if isinstance(states, str) or not 2 <= len(set(tags.values())) == len(names) <= 60 or "dead" in names:
-        raise InputError(f"Give a number of states, or a list of 2 to 60 different names other than 'dead', not {states!r}.")
+        raise InputError(
+            f"Give a number of states, or a list of 2 to 60 different names other than 'dead', not {states!r}."
+        )
     survival, movement, capture, example = {}, {}, {}, {}
     for here, tag in tags.items():
         survival[here] = {here: probability(f"phi_{tag}", f"survival in {here}"), "dead": ...}

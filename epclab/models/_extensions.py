@@ -22,7 +22,9 @@ from epclab.language.step import Step
 
 def _with_term(model: Model, parameters: Sequence[str], term: str) -> Model:
     formulas = require_model(model)._constraints.formulas
-    return model.vary(**{name: f"{formulas[name]} + {term}" if name in formulas else f"~ {term}" for name in parameters})
+    return model.vary(
+        **{name: f"{formulas[name]} + {term}" if name in formulas else f"~ {term}" for name in parameters}
+    )
 
 
 def _detection(model: Model) -> list[str]:
@@ -123,11 +125,17 @@ def by_state(model: Model, parameter: str, groups: Mapping[str, Sequence[str]]) 
     changes = {row: copies.replacements(label) for label, rows in groups.items() for row in rows}
 
     def split(step: Step) -> Step:
-        rows = {r: {c: cell.substitute(changes.get(r, {})) for c, cell in row.items()} for r, row in step._cells.items()}
+        rows = {
+            r: {c: cell.substitute(changes.get(r, {})) for c, cell in row.items()} for r, row in step._cells.items()
+        }
         return Step._unchecked(step.name, step.symbol, rows, step.columns)
 
     return copies.model(
-        replace(statement, transitions=tuple(map(split, statement.transitions)), observations=tuple(map(split, statement.observations)))
+        replace(
+            statement,
+            transitions=tuple(map(split, statement.transitions)),
+            observations=tuple(map(split, statement.observations)),
+        )
     )
 
 
@@ -135,7 +143,9 @@ def _uses(cells: Mapping[str, Expression], choices: Sequence[Choice]) -> bool:
     return any(choice in choices for cell in cells.values() for choice in cell.choices())
 
 
-def _in_classes(steps: Sequence[Step], common: set[str], changes: Mapping[str, Any], last: Sequence[str] | None) -> tuple[Step, ...]:
+def _in_classes(
+    steps: Sequence[Step], common: set[str], changes: Mapping[str, Any], last: Sequence[str] | None
+) -> tuple[Step, ...]:
     """Each row once for each class, except the `common` ones. `last` are final columns that no class divides."""
     divided = []
     for step in steps:
@@ -188,10 +198,14 @@ def mixture(model: Model, *parameters: str, classes: int = 2) -> Model:
     shares = dict(zip(labels, simplex(stem, members, topic="classes")))
 
     def spread(cells: Mapping[str, Expression]) -> dict[str, Expression]:
-        return {f"{s}/{k}": cell.substitute(changes[k]) * share for s, cell in cells.items() for k, share in shares.items()}
+        return {
+            f"{s}/{k}": cell.substitute(changes[k]) * share for s, cell in cells.items() for k, share in shares.items()
+        }
 
     def started(step: Step | None) -> Step | None:
-        return step and Step._unchecked(step.name, step.symbol, {r: spread(cells) for r, cells in step._cells.items()}, ())
+        return step and Step._unchecked(
+            step.name, step.symbol, {r: spread(cells) for r, cells in step._cells.items()}, ()
+        )
 
     def each(by_state: Mapping[str, Any]) -> dict[str, Any]:
         return {_class_state(state, label, dead): value for state, value in by_state.items() for label in labels}
@@ -201,12 +215,17 @@ def mixture(model: Model, *parameters: str, classes: int = 2) -> Model:
     statement = replace(
         old,
         name=f"{old.name}, {classes} classes",
-        states={_class_state(s, k, dead): text if s in dead else f"{text or s}, class {k}" for s, text in old.states.items() for k in labels},
+        states={
+            _class_state(s, k, dead): text if s in dead else f"{text or s}, class {k}"
+            for s, text in old.states.items()
+            for k in labels
+        },
         transitions=_in_classes(old.transitions, dead, changes, None),
         observations=_in_classes(old.observations, dead, changes, old.events),
         entry=started(old.entry),
         initial=started(old.initial),
-        reproduction=life and Reproduction(each(life.young), spread(life._recruits), list(each(dict.fromkeys(life.births)))),
+        reproduction=life
+        and Reproduction(each(life.young), spread(life._recruits), list(each(dict.fromkeys(life.births)))),
         positions={
             _class_state(state, label, dead): (x, y - (state not in dead) * k * float(height))
             for state, (x, y) in old.positions.items()

@@ -71,5 +71,11 @@ def litter_size() -> PathModel:
         survival.with_priors({"phi": Normal(0, 1.5), "p": Normal(0, 1.5)}),
         citation="Naciri M, Aars J, Andersen M, Blanchet M-A, Derocher AE, Gamelon M, Wiig Ø, Cubaynes S. Offspring "
         "number, size, and survival: state-dependent optimization of litter size in a long-lived capital breeder. Ecosphere.",
-        positions={"length": (0, 0), "litter_size": (1.4, 1.2), "girth": (1.4, -1.2), "mass": (3.1, 0.45), "survival": (5, 0)},
+        positions={
+            "length": (0, 0),
+            "litter_size": (1.4, 1.2),
+            "girth": (1.4, -1.2),
+            "mass": (3.1, 0.45),
+            "survival": (5, 0),
+        },
     )

@@ -58,7 +58,9 @@ def polar_bear_2019(*, mother_age: bool = True, detection_classes: bool = True) 
             },
             symbol="A",
         ),
-        Step("litter size", {"breeds": {"Fc": beta1, "Fc+": ...}, "breeds again": {"Fc": beta2, "Fc+": ...}}, symbol="B"),
+        Step(
+            "litter size", {"breeds": {"Fc": beta1, "Fc+": ...}, "breeds again": {"Fc": beta2, "Fc+": ...}}, symbol="B"
+        ),
     ]
     fates = product([Step("now", {"Fo": "Fo"}), *year * 3])._cells["Fo"]
     model = Model(

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
-from epclab._errors import InputError, unknown
+from epclab._errors import InputError, check_options, unknown
 from epclab.data.histories import Histories
 from epclab.language.model import Model
 from epclab.models import _polar_bear_2019, _roe_deer
@@ -36,13 +35,8 @@ def _key(name: str) -> str:
 def named(name: str, data: Histories | None = None, **options: Any) -> Any:
     """The model that the command line calls `name`. Given data, a multistate model takes its states from them."""
     build = CATALOGUE[_key(name)]
-    accepted = inspect.signature(build).parameters
-    for option, value in options.items():
-        if option not in accepted:
-            raise InputError(unknown(f"option of {name}", option, accepted))
-        if accepted[option].annotation == "bool" and not isinstance(value, bool):
-            raise InputError(f"The option {option} must be true or false, not {value!r}.")
-    if build is multistate and data is not None:
+    check_options(build, options, f"option of {name}")
+    if build is multistate and isinstance(data, Histories):
         options.setdefault("states", max(2, int(data.events.max())))
     return build(**options)
 
@@ -90,8 +84,12 @@ def _bear_2019_scenarios() -> dict[str, Scenario]:
     truth = {"phi1": 0.9, "phi2": 0.3, "phi3": 0.5, "S1": 0.42, "S2": 0.09, "S3": 0.5, "S4": 0.25}
     truth |= {"alpha1": 0.6, "alpha2": 0.1, "alpha3": 0.3, "beta1": 0.4, "beta2": 0.5}
     simple = _polar_bear_2019.polar_bear_2019(mother_age=False, detection_classes=False)
-    found = {name: Scenario(simple, truth | {"p": p}, 25, 50) for name, p in {"low": 0.3, "medium": 0.5, "high": 0.8}.items()}
-    by_age = {f"{k}[age={age}]": v for k, pair in _polar_bear_2019.BY_AGE.items() for age, v in zip(["<15", "15+"], pair)}
+    found = {
+        name: Scenario(simple, truth | {"p": p}, 25, 50) for name, p in {"low": 0.3, "medium": 0.5, "high": 0.8}.items()
+    }
+    by_age = {
+        f"{k}[age={age}]": v for k, pair in _polar_bear_2019.BY_AGE.items() for age, v in zip(["<15", "15+"], pair)
+    }
     full = Scenario(_polar_bear_2019.polar_bear_2019(), by_age | _polar_bear_2019.DETECTION, 25, _evenly(496, 25))
     return found | {"case study": full}
 
@@ -119,8 +117,8 @@ def _roe_deer_scenarios() -> dict[str, Scenario]:
     return {"case study": Scenario(model, values | _roe_deer.SURVIVAL_BY_AGE, 31, _evenly(211, 31))}
 
 
-def scenarios(model: str = "polar-bear") -> dict[str, Scenario]:
-    """The designs of a model's paper, by name. A model without one gets "example", from its example values.
+def scenarios(model: str = "polar-bear", *names: str) -> dict[str, Scenario]:
+    """The designs of a model's paper, all or the named ones. A model without one gets "example", from its example values.
 
     Bears: S1 to S4. 2019 bears: low, medium, high, and "case study". Belugas: "475 MH" is 475 animals with medium
     adult and high calf detection.
@@ -130,10 +128,15 @@ def scenarios(model: str = "polar-bear") -> dict[str, Scenario]:
         "roe-deer": _roe_deer_scenarios,
     }  # fmt: skip
     if _key(model) in presets:
-        return presets[_key(model)]()
-    if not isinstance(built := named(model), Model):
+        known = presets[_key(model)]()
+    elif isinstance(built := named(model), Model):
+        known = {"example": Scenario(built, built.example)}
+    else:
         raise InputError(f"'{model}' is a path model. Simulate it with epc.litters.simulate.")
-    return {"example": Scenario(built, built.example)}
+    spelling = {name.lower(): name for name in known}
+    if strangers := [name for name in names if str(name).lower() not in spelling]:
+        raise InputError(unknown(f"scenario of {model}", strangers[0], known))
+    return {spelling[name.lower()]: known[spelling[name.lower()]] for name in names} or known
 
 
 def published(study: str = "svalbard") -> pd.DataFrame:

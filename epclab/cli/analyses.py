@@ -1,0 +1,138 @@
+"""`epclab simulate`, `fit` and `study`."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from epclab import models, saving
+from epclab._errors import InputError
+from epclab._files import check_writable
+from epclab._version import __version__
+from epclab.analysis.studies import study
+from epclab.cli.values import keywords
+from epclab.data import datasets
+from epclab.data.writing import write_histories
+from epclab.inference.fit import fit
+from epclab.inference.sample import sample
+from epclab.language.formula import base_name
+from epclab.language.model import Model, require_model
+from epclab.language.paths import PathModel
+from epclab.models._scenarios import Scenario
+from epclab.settings import model_from_settings
+
+JSON_FORMAT = 1
+
+
+def _model(arguments: Namespace, data: Any = None, model: Any = None) -> Any:
+    settings = keywords(arguments.option), dict(arguments.vary), keywords(arguments.fix)
+    return model_from_settings(model or arguments.model, data, *settings)
+
+
+def _print_json(**content: Any) -> None:
+    def plain(table: pd.DataFrame) -> Any:
+        rows = table.astype(object).where(table.notna() & (table != float("inf")) & (table != -float("inf")), None)
+        return rows.to_dict("index") if rows.index.nlevels == 1 else rows.reset_index().to_dict("records")
+
+    print(
+        json.dumps({"format": JSON_FORMAT, "epclab": __version__, **content}, default=plain, indent=2, allow_nan=False)
+    )
+
+
+def run_simulate(arguments: Namespace) -> None:
+    check_writable(arguments.output)
+    preset = next(iter(models.scenarios(arguments.model, arguments.scenario).values())) if arguments.scenario else None
+    model, given = require_model(_model(arguments, model=preset and preset.model)), keywords(arguments.value)
+    defaults = {
+        k: v for k, v in (preset.values if preset else model.example).items() if k not in model._constraints.fixed
+    }
+    for name in given:
+        choice = model._statement.members.get(base_name(name))
+        if choice and name.startswith(f"{base_name(name)}:"):
+            defaults = {k: v for k, v in defaults.items() if k not in choice.members}
+        elif choice and choice.is_simplex and name in choice.members:
+            defaults.pop(next((member for member in choice.members if member not in given), ""), None)
+    design = {name: value for name in ("occasions", "releases") if (value := getattr(arguments, name)) is not None}
+    scenario = replace(
+        preset or Scenario(model, {}), model=model, values=defaults | given, **design,
+        simulate_options={"min_captures": arguments.min_captures},
+    )  # fmt: skip
+    data = scenario.simulate(arguments.seed)
+    print(f"{data._headline()}\nWritten to {write_histories(data, arguments.output)}")
+
+
+def run_fit(arguments: Namespace) -> None:
+    if arguments.output:
+        if check_writable(arguments.output).resolve() == Path(arguments.data).resolve():
+            raise InputError(f"--output would overwrite the data, {arguments.data}. Choose another name.")
+    data = datasets.named(arguments.data, field_records=arguments.field_records, **keywords(arguments.read))
+    model = _model(arguments, data)
+    if isinstance(model, Model) and hasattr(data, "tables"):
+        raise InputError("The data set litter-size goes with --model litter-size.")
+    method = arguments.method or ("bayes" if isinstance(model, PathModel) else "ml")
+    common = {"seed": arguments.seed, "min_captures": arguments.min_captures}
+    if method == "ml":
+        result: Any = fit(model, data, starts=arguments.starts, **common)
+    else:
+        result = sample(
+            model, data, draws=arguments.draws, chains=arguments.chains, progress=sys.stderr.isatty(), **common
+        )
+    if arguments.output:
+        saving.save(result, arguments.output)
+    histories = getattr(data, "histories", data)
+    if not arguments.json:
+        print(*histories.notes, result, sep="\n")
+        return
+    figures = ("loglik", "aic", "rank", "converged") if method == "ml" else ("divergences",)
+    about = {"source": histories.source, "simulated": histories.simulated, "animals": len(histories)}
+    about |= {"occasions": len(histories.occasions), "checksum": histories.checksum, "notes": histories.notes}
+    _print_json(
+        model=model.name, method=method, **common, data=about, **{name: getattr(result, name) for name in figures},
+        parameters=result.summary(), warnings=result.warnings,
+    )  # fmt: skip
+
+
+@contextlib.contextmanager
+def _cluster(address: str | None) -> Iterator[None]:
+    if address is None:
+        yield
+        return
+    try:
+        from distributed import Client
+        from joblib import parallel_config
+
+        client = Client(address, timeout=10)
+    except ImportError:
+        raise InputError("--dask needs dask. In epclab's folder, run: pip install '.[dask]'") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot reach a dask scheduler at {address}: {error}") from None
+    with client, parallel_config(backend="dask"):
+        yield
+
+
+def run_study(arguments: Namespace) -> None:
+    scenarios, checkpoint = models.scenarios(arguments.model, *arguments.scenarios), arguments.checkpoint
+    if arguments.output:
+        checkpoint = checkpoint or f"{check_writable(arguments.output)}.checkpoint"
+    settings = {name: getattr(arguments, name) for name in ("replicates", "method", "seed")}
+    with _cluster(arguments.dask):
+        result = study(scenarios, jobs=arguments.jobs, checkpoint=checkpoint, progress=sys.stderr.isatty(), **settings)
+    if arguments.output:
+        saving.save(result, arguments.output)
+        if not arguments.checkpoint:
+            Path(checkpoint).unlink()
+    if arguments.json:
+        _print_json(
+            model=arguments.model, **settings, scenarios=result.summary(), parameters=result.by_parameter(),
+            failures=result.failures.set_index(["scenario", "replicate"]), warnings=result.warnings,
+        )  # fmt: skip
+    else:
+        print(result.by_parameter().round(4).to_string(), result, sep="\n\n")

@@ -1,0 +1,84 @@
+"""An executed notebook as one page that needs no script, font or network."""
+
+from __future__ import annotations
+
+import html
+import re
+from typing import Any
+
+from latex2mathml.converter import convert
+from nbconvert import HTMLExporter
+from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
+from pygments.formatters import HtmlFormatter
+
+WIDGET = "application/vnd.jupyter.widget-view+json"
+STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 960px; margin: 2em auto; padding: 0 1em }
+h2 { margin-top: 1.6em; border-bottom: 1px solid #ddd }
+img { max-width: 100%; height: auto }
+pre { font-size: 13px; overflow-x: auto; margin: .4em 0 }
+table { border-collapse: collapse; font-size: 14px; margin: .5em 0; font-variant-numeric: tabular-nums; border: 0 }
+th, td { padding: 3px 10px; border: 0; border-bottom: 1px solid #e4e4e4; text-align: right }
+tbody th, .text_cell th, .text_cell td { text-align: left }
+details { margin: .5em 0 } summary { cursor: pointer; color: #0072B2 }
+.highlight { background: #f6f7f8; padding: 1px 10px; border-radius: 4px }
+.output_subarea { overflow-x: auto } .output_stderr { border-left: 4px solid #E69F00; padding-left: 8px }
+.output_stderr pre { white-space: pre-wrap } .anchor-link, .prompt { display: none }
+math[display=block] { margin: .8em 0 }
+@media screen and (prefers-color-scheme: dark) {
+  body { color: #ddd; background: #1b1b1b } a, summary { color: #56B4E9 } img { background: #fff; border-radius: 4px }
+  th, td, h2 { border-color: #444 } .highlight { color: #222 }
+}
+"""
+
+
+def _mathml(latex: str, display: str) -> str:
+    try:
+        return convert(latex, display=display)
+    except Exception:  # a formula that cannot be converted is still shown, as its source
+        return f"<code>{html.escape(latex)}</code>"
+
+
+class _Renderer(IPythonRenderer):
+    """Browsers draw MathML themselves, whereas nbconvert's MathJax would have to be fetched."""
+
+    def inline_math(self, body: str) -> str:
+        return _mathml(body, "inline")
+
+    def block_math(self, body: str) -> str:
+        return _mathml(body, "block")
+
+    def latex_environment(self, name: str, body: str) -> str:
+        return _mathml(f"\\begin{{{name}}}{body}\\end{{{name}}}", "block")
+
+
+def _markdown(source: str, **_: Any) -> str:
+    return MarkdownWithMath(renderer=_Renderer(escape=False, embed_images=True)).render(source)
+
+
+def html_page(notebook: Any, fallback_title: str) -> str:
+    """Templates, marked as such in their metadata, hide their code; lessons show it."""
+    notebook.metadata.pop("widgets", None)
+    for cell in notebook.cells:
+        # A live widget needs a kernel. Panels come with a still picture; progress bars are of no use afterwards.
+        outputs = [o for o in cell.get("outputs", []) if WIDGET not in o.get("data", {}) or "text/html" in o["data"]]
+        for output in outputs:
+            output.get("data", {}).pop(WIDGET, None)
+        if "outputs" in cell:
+            cell.outputs = outputs
+    exporter = HTMLExporter(
+        template_name="basic",
+        exclude_input=notebook.metadata.get("epclab", {}).get("report", False),
+        exclude_input_prompt=True,
+        exclude_output_prompt=True,
+    )
+    exporter.markdown2html = _markdown
+    body = exporter.from_notebook_node(notebook)[0]
+    heading = re.search(r"<h1[^>]*>([^<]*)", body)
+    style = STYLE + HtmlFormatter().get_style_defs(".highlight")
+    return (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{heading[1] if heading else html.escape(fallback_title)}</title><style>{style}</style></head>"
+        f"<body>{body}</body></html>\n"
+    )

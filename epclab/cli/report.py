@@ -1,0 +1,125 @@
+"""`epclab report`: run a notebook through papermill and write it as one HTML file."""
+
+from __future__ import annotations
+
+import ast
+import json
+import logging
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+import yaml
+from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+
+from epclab._errors import InputError, unknown
+from epclab._files import check_writable, write_atomically
+from epclab.cli.html_page import html_page
+from epclab.cli.lab import packaged_files
+from epclab.cli.values import parsed
+from epclab.data.text_files import decode, read_bytes
+
+
+class _ThisPython(KernelSpecManager):
+    """The kernel called python3 may belong to another installation, which has no epclab."""
+
+    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+        return KernelSpec(
+            argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"], language="python"
+        )
+
+
+class KernelOfThisPython(AsyncKernelManager):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options, kernel_spec_manager=_ThisPython())
+
+
+def find_notebook(name: str) -> Path:
+    if Path(name).is_file() and name.endswith(".ipynb"):
+        return Path(name)
+    packaged = {path.stem: path for path in packaged_files() if path.suffix == ".ipynb"}
+    if Path(name).stem not in packaged or name.endswith(".ipynb") and Path(name).parent != Path():
+        raise InputError(unknown("notebook", name, packaged))
+    return packaged[Path(name).stem]
+
+
+def _defaults(path: Path) -> dict[str, Any]:
+    """The notebook's parameters. A default that is not a literal is None, which allows any value."""
+    try:
+        cells = nbformat.read(path, as_version=4).cells
+        tagged = [ast.parse(cell.source).body for cell in cells if "parameters" in cell.metadata.get("tags", [])]
+    except Exception as error:  # nbformat raises several kinds for a damaged file
+        raise InputError(f"Cannot read {path} as a notebook: {error}") from None
+    defaults = {}
+    for statement in (statement for body in tagged for statement in body):
+        if isinstance(statement, ast.Assign | ast.AnnAssign) and statement.value:
+            name = ast.unparse(statement.targets[0] if isinstance(statement, ast.Assign) else statement.target)
+            try:
+                defaults[name] = ast.literal_eval(statement.value)
+            except ValueError:
+                defaults[name] = None
+    return defaults
+
+
+def _from_file(name: str) -> dict[str, Any]:
+    try:
+        text = decode(read_bytes(Path(name)), name, None, [])
+        if any(isinstance(token, yaml.AliasToken) for token in yaml.scan(text)):
+            raise InputError(f"{name}: write each value out; aliases (*name) are not read.")
+        content = yaml.safe_load(text)
+    except yaml.YAMLError as error:
+        raise InputError(f"{name} is not valid YAML: {' '.join(str(error).split())}") from None
+    if not isinstance(content or {}, dict):
+        raise InputError(f"{name} must hold lines such as 'seed: 1'.")
+    return json.loads(json.dumps(content or {}, default=str))
+
+
+def _parameters(path: Path, pairs: Sequence[Sequence[str]], file: str | None) -> dict[str, Any]:
+    defaults = _defaults(path)
+    given = _from_file(file) if file else {}
+    given |= {name: text if isinstance(defaults.get(name), str) else parsed(text) for name, text in pairs}
+    kinds = {
+        bool: "true or false",
+        int: "a whole number",
+        float: "a number",
+        str: "text",
+        list: "a list, as in [a, b]",
+        dict: "a mapping, as in {a: b}",
+    }
+    for name, value in given.items():
+        if name not in defaults:
+            raise InputError(unknown(f"parameter of {path.stem}", name, defaults))
+        expected = type(defaults[name])
+        if expected is list and isinstance(value, str | int | float):
+            given[name] = [value]
+        elif expected in kinds and type(value) is not expected and (expected, type(value)) != (float, int):
+            raise InputError(f"The parameter '{name}' must be {kinds[expected]}, not {value!r}.")
+    return given
+
+
+def report(notebook: str, pairs: Sequence[Sequence[str]], file: str | None, output: str | None) -> None:
+    path = find_notebook(notebook)
+    parameters, target = _parameters(path, pairs, file), check_writable(output or f"{path.stem}.html")
+    if target.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"A report is an HTML file, so its name must end in .html, unlike {target}.")
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            executed = papermill.execute_notebook(
+                str(path.resolve()), str(Path(folder, "report.ipynb")), parameters, kernel_name="python3", language="python",
+                progress_bar=sys.stderr.isatty(), kernel_manager_class=KernelOfThisPython, request_save_on_cell_execute=False,
+                extra_arguments=["--log-level=ERROR"],
+            )  # fmt: skip
+        except papermill.PapermillExecutionError as error:
+            where = (
+                ""
+                if error.ename == "InputError"
+                else f"{path.name} stopped at cell {error.exec_count} with {error.ename}: "
+            )
+            raise InputError(f"{where}{error.evalue}") from None
+    print(f"Written to {write_atomically(target, html_page(executed, path.stem))}")

@@ -1,0 +1,25 @@
+"""A model from plain settings, as the command line and the reports receive them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from epclab import models, saving
+from epclab._errors import InputError
+from epclab.language.model import require_model
+
+
+def model_from_settings(
+    source: Any, data: Any, options: Mapping[str, Any], vary: Mapping[str, str], fix: Mapping[str, float]
+) -> Any:
+    """`source` is a model's name, a file that holds a model or a fit, or a model."""
+    if isinstance(source, str) and Path(source).suffix and Path(source).is_file():
+        source = saving.load(source)
+        source = getattr(source, "model", source)
+    if isinstance(source, str):
+        source = models.named(source, data, **options)
+    elif options:
+        raise InputError("Options build a model by name, so they cannot go with a scenario or a saved model.")
+    return require_model(source).vary(**vary).fix(fix) if vary or fix else source

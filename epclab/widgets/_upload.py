@@ -1,0 +1,74 @@
+"""Bringing a file into a notebook that runs elsewhere, as on Binder."""
+
+from __future__ import annotations
+
+import re
+import tempfile
+import warnings
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as w
+import yaml
+from matplotlib.figure import Figure
+
+from epclab import plots
+from epclab._errors import InputError, check_options
+from epclab.data.field_records import family_histories
+from epclab.data.histories import Histories
+from epclab.data.reading import read_histories
+from epclab.engine.likelihood import check
+from epclab.language.model import Model
+from epclab.widgets._panel import Panel, inline, paragraphs
+
+MOST_PROBLEMS = 15
+
+
+def _arguments(text: str, reader: Any) -> dict[str, Any]:
+    """Arguments as an error message spells them, `last_column='count'`, read as data and never run."""
+    try:
+        given = yaml.safe_load("{" + re.sub(r"(\w+)\s*=\s*", r"\1: ", text) + "}")
+    except yaml.YAMLError:
+        raise InputError("Cannot read the options. Write them as in: last_column='count', day_first=True") from None
+    check_options(reader, given, "option", skip=1)
+    return given
+
+
+def _read(files: Any, dates: Any, reader: Any, options: str) -> Histories:
+    arguments = _arguments(options, reader)
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # the notes repeat them
+        paths = []
+        for k, file in enumerate([*files, *dates]):
+            paths.append(Path(folder, str(k), re.sub(r"[/\\\0]|^\.*$", "_", file["name"][-100:])))
+            paths[-1].parent.mkdir()
+            paths[-1].write_bytes(bytes(file["content"]))
+        if dates and reader is not read_histories:
+            raise InputError(
+                "A table with one row per capture holds its own dates. Run the cell again, without a table of dates."
+            )
+        return reader(paths[0], **arguments, **({"dates": paths[1]} if dates else {}))
+
+
+def upload(model: Model | None = None) -> Panel:
+    """Choose a file, and see how it was read and whether `model` can take it. The panel's `.data` holds the histories."""
+    file = w.FileUpload(description="Your data", button_style="primary")
+    dates = w.FileUpload(description="Dates (optional)", layout={"width": "180px"})
+    layout = w.Dropdown(options={"one row per animal": read_histories, "one row per capture": family_histories})
+    options = w.Text(placeholder="only if a message asks for one", continuous_update=False)
+
+    def draw(figure: Figure) -> str:
+        panel.data = None
+        if not file.value:
+            return "Choose a MARK, E-SURGE, CSV, Excel or R file. It goes only to the computer that runs this notebook."
+        panel.picture.layout.display = "none"
+        data = panel.data = _read(file.value, dates.value, layout.value, options.value)
+        problems = check(model, data) if model else []
+        more = [f"... and {len(problems) - MOST_PROBLEMS} more; see epc.check."] * (len(problems) > MOST_PROBLEMS)
+        figure.set_layout_engine("constrained")
+        plots.histories(data, model, animals=15, ax=figure.subplots())
+        verdict = [f"The model '{model.name}' can take every history."] if model and not problems else []
+        return paragraphs([data._headline(), *data.notes, *verdict]) + paragraphs(problems[:MOST_PROBLEMS] + more, "⚠ ")
+
+    panel = Panel({"file": file, "dates": dates, "layout": layout, "options": options}, draw, (9, 3.5))
+    return panel._arrange(top=[file, dates, inline("", layout, 170), inline("options", options, 330)])

@@ -1,0 +1,32 @@
+import os
+from pathlib import Path
+
+import matplotlib
+import pytest
+from hypothesis import settings
+
+matplotlib.use("Agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = Path(os.environ.get("EPCLAB_DATA", ROOT.parent / "shared" / "data"))
+
+
+@pytest.fixture(autouse=True)
+def never_download(monkeypatch):
+    monkeypatch.setenv("EPCLAB_DATA", str(DATA))
+
+
+@pytest.fixture
+def real_data():
+    if not all((DATA / folder).is_dir() for folder in ("svalbard", "classic", "litter-size")):
+        pytest.skip("the real data are absent; set EPCLAB_DATA to the folder that docs/data.md describes")
+    return DATA
+
+
+@pytest.fixture
+def svalbard(real_data):
+    import epclab as epc
+
+    return epc.datasets.svalbard()
