@@ -18,11 +18,14 @@ def solutions(notebook):
     return [code for source in folded for code in re.findall(r"(?s)```python\n(.*?)```", source)]
 
 
-def run(name, folder, before="", **parameters):
+def run(name, folder, before="", after="", **parameters):
     notebook = nbformat.read(NOTEBOOKS / f"{name}.ipynb", as_version=4)
     notebook.cells.insert(0, nbformat.v4.new_code_cell(before))
     recorded_at = len(notebook.cells)
     notebook.cells += [nbformat.v4.new_code_cell(code) for code in [RECORD, *solutions(notebook)]]
+    if after:
+        notebook.cells.append(nbformat.v4.new_code_cell(f"{after}\n{RECORD}"))
+        recorded_at = -1
     notebook.cells[recorded_at].metadata["tags"] = ["record"]
     nbformat.write(notebook, folder / "in.ipynb")
     executed = papermill.execute_notebook(

@@ -92,7 +92,7 @@ def _date(text: str, day_first: bool) -> datetime.date | None:
             from dateutil.parser import parse
 
             # Two different defaults expose a date that lacks its day, month or year.
-            one, other = (parse(text, datetime.datetime(k, k, k), ignoretz=True).date() for k in (1, 3))  # type: ignore[call-arg, arg-type]
+            one, other = (parse(text, default=datetime.datetime(k, k, k), ignoretz=True).date() for k in (1, 3))
             return one if one == other else None
     except (ValueError, OverflowError):
         pass

@@ -269,7 +269,7 @@ class Histories:
             if array.dtype == object:
                 digest.update(repr(array.tolist()).encode())
             else:
-                digest.update(np.where(np.isnan(array), np.nan, array).astype("<f8").tobytes())
+                digest.update(np.where(np.isnan(array), np.nan, array + 0.0).astype("<f8").tobytes())
         return digest.hexdigest()
 
     def _arguments(self) -> dict[str, Any]:

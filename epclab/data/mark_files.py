@@ -42,11 +42,9 @@ def is_headed(text: str) -> bool:
 
 def is_inp(text: str, source: str) -> bool:
     sample = re.sub(r"(?s)/\*.*?(\*/|$)", " ", text[:200_000])
-    lines = [line for line in sample.split("\n")[:200] if line.strip()]
-    records = sum(
-        bool(re.fullmatch(r"\s*[\w.]+(\s+[-+\d.,eE]+)+\s*;\s*", line)) for line in lines if len(line) < 50_000
-    )
-    return source.lower().endswith(".inp") or 2 * records > len(lines) or f"/* {DESCRIPTION}" in text[:200]
+    statements = [statement for statement in sample.split(";")[:-1][:200] if len(statement) < 50_000]
+    records = sum(bool(re.fullmatch(r"\s*[\w.]+[ \t]+[-+\d.][-+\d.,eE\s]*", statement)) for statement in statements)
+    return source.lower().endswith(".inp") or 2 * records > len(statements) or f"/* {DESCRIPTION}" in text[:200]
 
 
 def _description(comments: Mapping[int, str], source: str) -> dict[str, Any] | None:

@@ -156,8 +156,12 @@ def _filled(row: Sequence[Any]) -> int:
     return length
 
 
+def _names_ch(row: list[str]) -> bool:
+    return "ch" in map(str.lower, row) and not any(NUMBER.fullmatch(cell) for cell in row)
+
+
 def _is_header(first: list[str], below: list[list[str]], source: str) -> bool:
-    if any(cell.lower() == "ch" for cell in first):
+    if _names_ch(first):
         return True
     numbers = [int(cell) for cell in first if cell.isdecimal() and len(cell) <= 4]
     if sum(FIRST_YEAR <= number < 2200 for number in numbers) >= 2 and len(set(numbers)) == len(numbers):
@@ -187,17 +191,7 @@ def from_rows(
     if not rows:
         raise InputError(f"{source}: the file holds no data.")
     head = [[cell_text(cell) for cell in row] for _, row in rows[:60]]
-    width = Counter(_filled(row) for row in reversed(head)).most_common(1)[0][0]
-    start = next((k for k, row in enumerate(head) if "ch" in map(str.lower, row)), 0)
-    while start < len(head) - 1 and "ch" not in map(str.lower, head[start]):
-        row, words = head[start], [cell for cell in head[start] if cell]
-        is_prose = any(letter.isalpha() for letter in words[0]) and not NUMBERED.fullmatch(words[0]) or " " in words[0]
-        follows_header = _filled(head[start + 1]) >= width and _looks_named(head[start + 1])
-        if not (
-            row[0].startswith("#") and len(words) < width or is_prose and (follows_header or len(words) == 1 < width)
-        ):
-            break
-        start += 1
+    start = _title_rows(head)
     if start:
         notes.append(f"Skipped above the table: {listing(' '.join(filter(None, row))[:60] for row in head[:start])}")
     names = None
@@ -208,10 +202,10 @@ def from_rows(
     rows = rows[start:]
     if not rows:
         raise InputError(f"{source}: there is a header but no data below it.")
+    width = len(names or ())
     if names is None:
         lengths = Counter(len(row) for _, row in rows[:1000]).most_common(1)[0][0]
         width = max(_filled(row) for _, row in rows if len(row) == lengths)
-    width = len(names) if names else width
     check_cells(len(rows) * width, width, source)
     ragged = [
         f"{source}, {unit} {line}: {max(_filled(row), min(len(row), width))} values where "
@@ -229,11 +223,25 @@ def from_rows(
     return Table(source, names and [names[j] for j in kept], [columns[j] for j in kept], lines, notes, unit)
 
 
+def _title_rows(head: list[list[str]]) -> int:
+    """How many rows stand above the table: words, in fewer cells than the table has."""
+    for k, row in enumerate(head):
+        if _names_ch(row) and all(_filled(above) < max(_filled(row), 2) or len(row) < 3 for above in head[:k]):
+            return k
+    for k, row in enumerate(head[:-1]):
+        words, width = [cell for cell in row if cell], max(map(_filled, head[k + 1 :]))
+        is_prose = any(letter.isalpha() for letter in words[0]) and (
+            " " in words[0] or not NUMBERED.fullmatch(words[0])
+        )
+        is_short = len(words) == 1 < width or (len(words) < width - 1 and not any(map(str.isdecimal, words[1:-1])))
+        # A row of data with empty cells is short too, but it has no header below it.
+        above_header = len(words) == 1 or any(_looks_named(below) for below in head[k + 1 : k + 6])
+        if not ((is_prose or words[0].startswith("#")) and is_short and above_header):
+            return k
+    return len(head) - 1
+
+
 def _looks_named(row: list[str]) -> bool:
-    """Whether a row holds names or years, and no event code."""
-    return all(
-        not NUMBER.fullmatch(cell) or cell.isdecimal() and FIRST_YEAR <= int(cell[:5]) < 2200 for cell in row
-    ) and (
-        len(set(filter(None, row))) == len(list(filter(None, row))) > 1
-        and not any(re.search(r"\d[-/.]\d+[-/.]\d", cell) for cell in row)
-    )
+    """Whether a row names occasions, as 1992 or X1992 or t1 do."""
+    numbered = [found for cell in row if (found := NUMBERED.fullmatch(cell))]
+    return sum(bool(found[1]) or FIRST_YEAR <= int(found[2][:5]) < 2200 for found in numbered) >= 2

@@ -94,7 +94,7 @@ class Grid:
         if name == "cohort":
             return Variable(self.first[:, None], _labels(self.occasions))
         if name == "caught_last":
-            return Variable(np.roll(self.seen, 1, axis=1).astype(np.int8), _labels(["no", "yes"]))
+            return Variable(np.pad(self.seen[:, :-1], ((0, 0), (1, 0))).astype(np.int8), _labels(["no", "yes"]))
         if name not in BUILT_IN:
             raise InputError(f"{self.source}: {unknown('covariate', name, known)}")
         elapsed = (clock - clock[self.first][:, None]).round(9)

@@ -17,7 +17,7 @@ from epclab._version import __version__
 from epclab.data.histories import Histories
 from epclab.engine.likelihood import likelihood_of
 from epclab.inference.information import Information, information
-from epclab.inference.optimise import Summit, climb
+from epclab.inference.optimise import Summit, climb, one_blas_thread
 from epclab.inference.profile import held_at, profile_interval
 from epclab.inference.result import Result, announce, draw_summary, selection_warning
 from epclab.inference.space import Space
@@ -273,7 +273,8 @@ def fit(
             f"{data.source}: the fixed values give some history probability 0. Check them with epc.loglik."
         )
     best = max(summits, key=lambda summit: summit.loglik)
-    found = information(likelihood, best.x)
+    with one_blas_thread():
+        found = information(likelihood, best.x)
     messages = _warnings(layout.names, best, summits, found) + selection_warning(data, min_captures)
     announce(messages)
     estimates = layout.values(best.x)

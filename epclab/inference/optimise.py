@@ -2,14 +2,26 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
+from threadpoolctl import ThreadpoolController
 
 from epclab.engine.likelihood import Likelihood
 from epclab.inference.space import Space
+
+
+@functools.cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def one_blas_thread() -> Any:
+    """BLAS threads gain nothing on matrices this small, and on a shared machine their waiting makes a fit ten times slower."""
+    return _thread_pools().limit(limits=1, user_api="blas")
 
 
 class Summit(NamedTuple):
@@ -33,7 +45,8 @@ def climb(likelihood: Likelihood, space: Space, point: np.ndarray, iterations: i
 
     options = {"maxiter": iterations, "maxfun": 4 * iterations, "maxcor": 20, "ftol": 1e-15, "gtol": precision * scale}
     for _ in range(3):
-        found = minimize(downhill, point, jac=True, method="L-BFGS-B", options=options)
+        with one_blas_thread():
+            found = minimize(downhill, point, jac=True, method="L-BFGS-B", options=options)
         point, converged = found.x, bool(np.abs(found.jac).max() < max(1e-3, precision) * scale)
         if converged or found.nit >= iterations:
             break

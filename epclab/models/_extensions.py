@@ -21,7 +21,9 @@ from epclab.language.step import Step
 
 
 def _with_term(model: Model, parameters: Sequence[str], term: str) -> Model:
-    formulas = require_model(model)._constraints.formulas
+    formulas, orders = require_model(model)._constraints.formulas, model._constraints.orders
+    # An order among these parameters alone, such as the one that names a mixture's classes, cannot outlast them.
+    model = model._with(orders=tuple(chain for chain in orders if not set(chain) <= set(parameters)))
     return model.vary(
         **{name: f"{formulas[name]} + {term}" if name in formulas else f"~ {term}" for name in parameters}
     )

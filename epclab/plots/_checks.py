@@ -51,7 +51,7 @@ def goodness_of_fit(check: GoodnessOfFit, *, ax: Any = None) -> np.ndarray:
         one.vlines(places, shown["lower"], shown["upper"], color=SKY, linewidth=7, label="simulated, 95%")
         one.scatter(places, shown["observed"], s=18, c=np.where(inside, INK, RED), zorder=3, label="observed")
         one.set_xticks(
-            places, map(plain, shown.index), fontsize=8, rotation=90 if shown.index.str.len().median() > 2 else 0
+            places, map(plain, shown.index), fontsize=8, rotation=90 if np.median(shown.index.str.len()) > 2 else 0
         )
         one.set(ylabel="count", xlim=(-0.7, len(shown) - 0.3))
         titled(one, f"{name} (p = {check.summary().at[name, 'p_value']:.3f})")

@@ -100,7 +100,7 @@ def field_season(model: Model, values: Mapping[str, float] | None = None, *, occ
         options = model._statement.covariates[name]
         low, high = min(options), max(options)
         window = w.IntRangeSlider(
-            (low, high), min=max(low - (high - low), 0), max=high + (high - low), continuous_update=False
+            value=(low, high), min=max(low - (high - low), 0), max=high + (high - low), continuous_update=False
         )
         controls[name] = inline(name, window, 270)
     efforts = {"every year": 1, "every 2nd year": 2, "every 3rd year": 3}

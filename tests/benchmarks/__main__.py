@@ -1,0 +1,25 @@
+"""python tests/benchmarks [PART ...]: speed by default; name a part of the validation to run that."""
+
+import sys
+import warnings
+
+import against_peers
+import ourselves
+import validation
+
+import epclab as epc
+
+SPEED = {"peers": against_peers.main, "scale": ourselves.scale, "tasks": ourselves.tasks, "lessons": ourselves.lessons}
+STUDIES = {
+    name: getattr(validation, name) for name in ("svalbard", "bears", "bears_bayes", "library", "checks", "litters")
+}
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", epc.FitWarning)
+    if set(sys.argv[1:]) - {*SPEED, *STUDIES}:
+        sys.exit(f"The parts are: {', '.join([*SPEED, *STUDIES])}")
+    for name in sys.argv[1:] or SPEED:
+        try:
+            (SPEED | STUDIES)[name]()
+        except epc.InputError as error:
+            print(f"\n{name}: not run. {error}")

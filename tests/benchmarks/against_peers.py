@@ -1,0 +1,170 @@
+"""epclab beside TMB, JAX, NumPyro and JAGS. Each peer must give the same answer before its time counts."""
+
+import importlib.util
+import shutil
+import subprocess
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+from common import duration, heading, row, seconds, timed
+from scipy.special import logit
+
+import epclab as epc
+from epclab.engine.likelihood import Likelihood
+from epclab.inference.nuts import diagnostics
+from epclab.inference.space import Space
+from epclab.models._beluga import CALVES, CATEGORIES
+
+PEERS = Path(__file__).parent / "peers"
+BEAR = epc.models.polar_bear(ordered=False)
+
+
+def has_r(package):
+    return (
+        shutil.which("Rscript")
+        and not subprocess.run(["Rscript", "-e", f"library({package})"], capture_output=True).returncode
+    )
+
+
+def run_r(script, *arguments):
+    done = subprocess.run(["Rscript", PEERS / script, *map(str, arguments)], capture_output=True, text=True)
+    assert not done.returncode, done.stderr[-3000:]
+    return {
+        words[0]: float(words[1])
+        for line in done.stdout.splitlines()
+        if len(words := line.split()) == 2 and words[1][-1].isdigit()
+    }
+
+
+def cases():
+    design, varying = epc.models.scenarios("beluga")["475 MM"], BEAR.vary(phi="~ mass")
+    values = {"phi:Intercept": 2.5, **{k: v for k, v in BEAR.example.items() if k != "phi"}, "phi:mass": 0.4}
+    weighed = epc.simulate(varying, values, covariates={"mass": lambda rng, n, _: rng.normal(size=n)}, seed=1)
+    return {
+        "svalbard": (BEAR, epc.datasets.svalbard(), BEAR.example),
+        "beluga": (design.model, design.simulate(1), design.values),
+        "covariate": (varying, weighed, values),
+    }
+
+
+def for_peers(name, model, data, values, folder):
+    """Pooled histories and the point on the logit scale, as arrays and as text files for R."""
+    days = np.where(data.events >= 9, np.nan_to_num(data.covariates.get("day", 0.0)), 0)
+    mass = data.covariates.get("mass", np.zeros(len(data)))
+    _, kept, counts = np.unique(
+        np.column_stack([data.events, days, mass]), axis=0, return_index=True, return_counts=True
+    )
+    theta = [
+        v if ":" in k else np.log(v / values["pi_NB"]) if k.startswith("pi_") else logit(v)
+        for k, v in values.items()
+        if k != "pi_NB"
+    ]
+    codes = {event: code for code, event in enumerate(epc.models.beluga().events)}
+    case = {
+        "events": data.events[kept], "first": data.first[kept], "counts": counts, "days": days[kept], "mass": mass[kept],
+        "theta": np.array(theta), "calves": np.array([(*ages, -1, -1)[:2] for ages in [(), *CALVES.values()]]),
+        "pair_code": np.array([[codes.get(f"{a} & {b}", codes.get(f"{b} & {a}", 0)) for a in CATEGORIES] for b in CATEGORIES]),
+    }  # fmt: skip
+    for part, array in case.items():
+        np.savetxt(folder / f"{name}.{part}.txt", array, fmt="%.17g")
+    return case
+
+
+def compare(work, ours, peers, aim, show=duration, higher_is_better=False):
+    ran = [figure for figure in peers.values() if figure]
+    ratio = f"{ours / max(ran) if higher_is_better else min(ran) / ours:,.1f}×" if ran else "not run"
+    row(
+        work,
+        show(ours),
+        "; ".join(f"{name} {show(figure) if figure else 'not run'}" for name, figure in peers.items()),
+        ratio,
+        aim,
+    )
+
+
+def likelihoods(folder):
+    shutil.copy(PEERS / "forward.cpp", folder)
+    titles = {
+        "svalbard": "Svalbard",
+        "beluga": "beluga, 475 simulated",
+        "covariate": "survival by mass, 1,200 simulated bears",
+    }
+    for name, (model, data, values) in cases().items():
+        case, likelihood = for_peers(name, model, data, values, folder), Likelihood(model, data)
+        space, expected = Space(likelihood.layout), epc.loglik(model, data, values)
+        density, point = likelihood.objective(space.program, threads=1), space.point(likelihood.layout.vector(values))
+        tmb, peers = run_r("tmb.R", folder, name) if has_r("TMB") else {}, {"JAX": None}
+        assert abs(tmb.get("loglik", expected) - expected) < 1e-6, (name, tmb, expected)
+        if importlib.util.find_spec("jax"):
+            from peers.jax_models import compiled
+
+            gradient = compiled(name, case)
+            assert abs(gradient() - expected) < 1e-6, (name, gradient(), expected)
+            peers["JAX"] = seconds(gradient)
+        ours = seconds(lambda: density(point))  # noqa: B023
+        compare(
+            f"Value and gradient: {titles[name]}",
+            ours,
+            {"TMB": tmb.get("gradient"), **peers},
+            "3×" if name == "covariate" else "10×",
+        )
+        if name == "svalbard":
+            fits(data, tmb)
+
+
+def fits(data, tmb):
+    def fit(fresh):
+        if fresh:
+            data._compiled.clear()
+        found = epc.fit(BEAR, data, starts=1)
+        return found.loglik, found.covariance
+
+    assert abs(fit(True)[0] - tmb.get("maximum", fit(True)[0])) < 1e-3, tmb
+    compare("Fit with standard errors, from the data", seconds(lambda: fit(True)), {"TMB": tmb.get("fit")}, "10×")
+    compare("The same, with tables or tape already made", seconds(lambda: fit(False)), {"TMB": tmb.get("refit")}, "10×")
+
+
+def posteriors(folder, jags_draws=6000):
+    model, data = epc.models.polar_bear(), epc.datasets.svalbard()
+    epc.sample(model, data, draws=10, tune=20, progress=False)
+    runs = [
+        timed(lambda: epc.sample(model, data, draws=2000, chains=2, seed=seed, progress=False)) for seed in range(5)
+    ]  # noqa: B023
+    ours, rate = runs[0][0].summary(), np.median([run.summary()["ess_bulk"].min() / time for run, time in runs])
+    case = for_peers("svalbard", BEAR, data, BEAR.example, folder)
+
+    def checked_rate(draws, time):
+        ess = diagnostics(dict(zip(ours.index, np.moveaxis(draws, -1, 0))))["ess_bulk"]
+        scores = (draws.mean(axis=(0, 1)) - ours["mean"]) / (ours["sd"] * np.sqrt(1 / ess + 1 / ours["ess_bulk"]))
+        assert scores.abs().max() < 4.5, scores
+        return ess.min() / time
+
+    numpyro = jags = None
+    if importlib.util.find_spec("numpyro"):
+        from peers.jax_models import numpyro_posterior
+
+        numpyro = checked_rate(*numpyro_posterior(case, 2000))
+    if has_r("rjags"):
+        # Each animal needs hidden states of its own, so here the histories are not pooled.
+        states = epc.viterbi(model, data, model.example).apply(lambda column: column.cat.codes)
+        days = np.where(data.events >= 9, data.covariates["day"], 0)
+        for part, array in {"events": data.events, "first": data.first, "days": days, "states": states}.items():
+            np.savetxt(folder / f"svalbard.{part}.txt", array, fmt="%d")
+        time = max(
+            run["seconds"]
+            for run in ThreadPoolExecutor(2).map(lambda seed: run_r("jags.R", folder, seed, jags_draws), (1, 2))
+        )
+        jags = checked_rate(np.array([np.loadtxt(folder / f"jags.{seed}.txt") for seed in (1, 2)]), time)
+    for peer, figure, aim in (("NumPyro", numpyro, "10×"), ("JAGS", jags, "1,000×")):
+        compare(
+            "Smallest effective sample size per second", rate, {peer: figure}, aim, lambda value: f"{value:,.4g}", True
+        )
+
+
+def main(parts=(likelihoods, posteriors)):
+    heading("Against the peers", "Work", "epclab", "Peers", "Ratio to the faster", "Aim")
+    with tempfile.TemporaryDirectory() as folder:
+        for part in parts:
+            part(Path(folder))

@@ -1,0 +1,136 @@
+"""The simulation studies and comparisons of docs/validation.md."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from common import duration, heading, row, timed
+from joblib import Parallel, delayed
+
+import epclab as epc
+
+MEASURES = ["bias", "mae", "rmse", "coverage"]
+
+
+def _study(title, scenarios, by_parameter=False, **options):
+    result, time = timed(lambda: epc.study(scenarios, seed=1, progress=False, **options))
+    table = result.by_parameter() if by_parameter else result.summary()
+    heading(f"{title} ({duration(time)}, {len(result.failures)} failed)", "Scenario", *MEASURES)
+    for name, line in table.iterrows():
+        row(name, *(f"{line[measure]:.3f} ({line[f'{measure}_mcse']:.3f})" for measure in MEASURES))
+    return result
+
+
+def bears():
+    scenarios = epc.models.scenarios()
+    _study("Bears, maximum likelihood", scenarios)
+    seasonal = scenarios["S4"]
+    early = {"covariates": {"day": lambda rng, *shape: rng.integers(80, 91, shape)}}
+    wrong = {
+        "right model": seasonal,
+        "date ignored": replace(seasonal, fitted=seasonal.model.fix(alpha=0.5)),
+        "date ignored, early season": replace(seasonal, fitted=seasonal.model.fix(alpha=0.5), simulate_options=early),
+        "departure nearly ignored": replace(seasonal, fitted=seasonal.model.fix(alpha=0.05)),
+    }
+    _study("Ignoring the date", wrong, True, parameters=["s3", "s4", "beta2"])
+    model = epc.models.polar_bear(ordered=False)
+    filtered = epc.Scenario(
+        model, model.example | {"phi": 0.89, "p": 0.21}, 28, 10, simulate_options={"min_captures": 2}
+    )
+    _study(
+        "Selection",
+        {"ignored": filtered, "allowed for": replace(filtered, fit_options={"min_captures": 2})},
+        True,
+        parameters=["phi", "p"],
+    )
+
+
+def bears_bayes():
+    scenarios = {
+        k: replace(s, fit_options={"chains": 2, "draws": 500, "tune": 400}) for k, s in epc.models.scenarios().items()
+    }
+    table = _study("Bears, NUTS", scenarios, method="bayes").by_parameter()
+    print(
+        "\nCoverage without kappa:",
+        table.drop("kappa", level=1)["coverage"].groupby("scenario").mean().round(3).to_dict(),
+    )
+
+
+def library():
+    _study("2019 bears", epc.models.scenarios("polar-bear-2019"))
+    others = {
+        name: next(iter(epc.models.scenarios(name).values()))
+        for name in ("roe-deer", "family", "beluga-simple", "recoveries")
+    }
+    _study("Other models", others)
+    whales = {k: replace(s, fit_options={"starts": 2}) for k, s in epc.models.scenarios("beluga").items()}
+    vital = ["Sn", "Sb", "Sy", "phi_C", "psi_N", "psi_B"]
+    table = epc.study(whales, replicates=50, parameters=vital, seed=1, progress=False).by_parameter()
+    table["relative bias"] = (table["bias"] / table["truth"]).abs()
+    heading("Beluga vital rates, 27 designs", "Design", "Largest relative bias", "Largest RMSE", "Coverage")
+    for name, part in [*((k, table.loc[k]) for k in ("250 LL", "475 MM", "1000 HH")), ("all", table)]:
+        row(name, f"{part['relative bias'].max():.1%}", f"{part['rmse'].max():.3f}", f"{part['coverage'].mean():.3f}")
+
+
+def _p_values(truth, values, fitted, design, seed):
+    import warnings
+
+    warnings.simplefilter("ignore", epc.FitWarning)
+    data = epc.simulate(truth, values, seed=seed, **design)
+    check = epc.goodness_of_fit(
+        epc.fit(fitted, data, starts=1, min_captures=design.get("min_captures", 1)), replicates=99, seed=seed
+    )
+    p = check.summary()["p_value"]
+    return pd.concat([p, epc.classical_tests(data)["p_value"][["3.SR", "2.CT"]]]) if data.events.max() == 1 else p
+
+
+def checks(studies=200):
+    cjs, bear, birds = epc.models.cjs(), epc.models.polar_bear(), {"occasions": 7, "releases": 60}
+    truths = {
+        "true CJS": (cjs, {"phi": 0.8, "p": 0.5}, cjs, birds),
+        "true bears, selected": (bear, bear.example, bear, {"occasions": 15, "releases": 20, "min_captures": 2}),
+        "trap dependence": (
+            epc.models.trap_dependence(cjs),
+            {"phi": 0.8, "p[caught_last=no]": 0.35, "p[caught_last=yes]": 0.6},
+            cjs,
+            birds,
+        ),
+        "transients": (
+            epc.models.age_classes(cjs, "phi", limits=[1]),
+            {"phi[since_first=<1]": 0.55, "phi[since_first=1+]": 0.8, "p": 0.5},
+            cjs,
+            birds,
+        ),
+    }
+    for k, (name, truth) in enumerate(truths.items()):
+        p = pd.DataFrame(Parallel(-1)(delayed(_p_values)(*truth, seed) for seed in range(studies)))
+        if not k:
+            heading(f"Share of {studies} simulated studies with p at most 0.05", "Truth", *p.columns)
+        row(name, *((p <= 0.05).mean().round(3)))
+
+
+def litters():
+    from epclab.data.litters import litter_data
+
+    model, found = epc.models.litter_size(), {}
+    captures, cubs = (pd.read_csv(path) for path in epc.datasets._files("data_PA_CR.csv", "data_cub_PA_CR.csv"))
+    for last in (2025, 2024):
+        data = litter_data(captures[captures["year"] <= last], cubs[cubs["year"] <= last], "litter-size")
+        posterior, sizes = epc.sample(model, data, seed=1, progress=False), data.tables["litters"]["litter_size"]
+        table = pd.concat([epc.litters.effects(posterior), posterior.r_squared().rename(index="R², {}".format)])
+        found[last] = table.apply(lambda line: f"{line['mean']:.3f} ({line['sd']:.3f})", axis=1)
+        found[last]["litter size: mean, sd"] = f"{sizes.mean():.4f}, {sizes.std():.7f}"
+        found[last]["parameters"] = len(posterior.values)
+    heading("Litter size", "Quantity", "To 2025", "To 2024")
+    for name, cells in pd.DataFrame(found).iterrows():
+        row(name, *cells)
+
+
+def svalbard():
+    model, data, theirs = epc.models.polar_bear(), epc.datasets.svalbard(), epc.models.published("svalbard")
+    plain, selected = (epc.sample(model, data, draws=5000, seed=1, min_captures=k, progress=False) for k in (1, 2))
+    heading("Svalbard posterior", "", "Authors", "epclab", "Difference in sd", "Ratio of sd", "With min_captures=2")
+    for (name, a), (_, b), (_, c) in zip(theirs.iterrows(), plain.summary().iterrows(), selected.summary().iterrows()):
+        cells = [f"{mean:.3f} ({sd:.3f})" for mean, sd in (a, b[:2], c[:2])]
+        row(name, *cells[:2], f"{(b['mean'] - a['estimate']) / a['se']:+.2f}", f"{b['sd'] / a['se']:.2f}", cells[2])
+    print(epc.derive(plain).round(3), np.round(epc.demography(selected).summary(), 3), sep="\n")

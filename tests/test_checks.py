@@ -1,0 +1,109 @@
+import numpy as np
+import pytest
+
+import epclab as epc
+from epclab.engine.simulation import Replicator
+
+BEAR, CJS = epc.models.polar_bear(), epc.models.cjs()
+TRAP = epc.models.trap_dependence(CJS), {"phi": 0.8, "p[caught_last=no]": 0.3, "p[caught_last=yes]": 0.7}
+TRANSIENTS = (
+    epc.models.age_classes(CJS, "phi", limits=[1]),
+    {"phi[since_first=<1]": 0.4, "phi[since_first=1+]": 0.8, "p": 0.6},
+)
+
+
+def birds(model=CJS, values=CJS.example, seed=1, **options):
+    return epc.simulate(model, values, occasions=7, releases=100, seed=seed, **options)
+
+
+def test_classical_tests_on_the_dippers(real_data):
+    data = epc.datasets.dippers()
+    published = {"male": ([6.778, 0, 4.284, 0], [5, 2, 2, 0]), "female": ([4.985, 2.041, 3.250, 0], [5, 3, 4, 0])}
+    for sex, (chi2, df) in published.items():
+        table = epc.classical_tests(data.select(data.covariates["sex"] == sex))[:4]
+        # The reference sums components that were each rounded to three decimals.
+        assert table["chi2"].tolist() == pytest.approx(chi2, abs=2.5e-3) and table["df"].tolist() == df
+
+
+@pytest.mark.parametrize(
+    "truth, bootstrap, classical",
+    [(TRAP, "time to next sighting", "2.CT"), (TRANSIENTS, "captures per animal", "3.SR")],
+)
+def test_faults_are_detected(truth, bootstrap, classical):
+    data = birds(*truth)
+    check = epc.goodness_of_fit(epc.fit(CJS, data))
+    assert (
+        check.summary().at[bootstrap, "p_value"] < 0.01 and check.c_hat > 1.5 and bootstrap in " ".join(check.warnings)
+    )
+    assert epc.classical_tests(data).at[classical, "p_value"] < 0.001
+    posterior = epc.sample(CJS, data, draws=200, seed=1, progress=False)
+    assert epc.goodness_of_fit(posterior).summary().at[bootstrap, "p_value"] < 0.05
+
+
+@pytest.mark.parametrize("min_captures", [1, 2])
+def test_the_true_model_passes_at_about_the_nominal_rate(min_captures):
+    fits = (
+        epc.fit(CJS, birds(seed=seed, min_captures=min_captures), starts=1, min_captures=min_captures)
+        for seed in range(25)
+    )
+    checks = [epc.goodness_of_fit(fit, replicates=59, seed=seed) for seed, fit in enumerate(fits)]
+    p = np.concatenate([check.summary()["p_value"] for check in checks])
+    assert (
+        (p <= 0.05).mean() < 0.16
+        and 0.35 < p.mean() < 0.67
+        and np.mean([c.c_hat for c in checks]) == pytest.approx(1, abs=0.25)
+    )
+
+
+def test_counting_every_animal_three_times_triples_c_hat():
+    once = birds()
+    plain, tripled = (
+        epc.goodness_of_fit(epc.fit(CJS, data)).c_hat for data in (once, once.replace(counts=[3] * len(once)))
+    )
+    assert tripled / plain == pytest.approx(3, rel=0.25)
+
+
+def test_replicates_share_first_events_surveys_and_selection():
+    data, rng = (
+        epc.simulate(BEAR, BEAR.example, releases=15, unsurveyed=[5], min_captures=2, seed=1),
+        np.random.default_rng(0),
+    )
+    copy = Replicator(BEAR, data, 2, rng)(BEAR.example, rng)
+    firsts = [h.events[np.arange(len(h)), h.first].tolist() for h in (data, copy)]
+    assert (
+        firsts[0] == firsts[1]
+        and copy.captures.min() == 2
+        and not copy.events[:, 4].any()
+        and copy.checksum != data.checksum
+    )
+
+
+def test_aic_and_qaic():
+    data = birds(*TRAP)
+    simple, trap = epc.fit(CJS, data), epc.fit(TRAP[0], data)
+    table = epc.compare({"simple": simple, "trap": trap}, c_hat=2)
+    assert table.index[0] == "trap" and table.at["simple", "delta"] == pytest.approx(trap.loglik - simple.loglik - 2)
+    assert epc.compare([simple, trap])["aic"].tolist() == [trap.aic, simple.aic]
+    with pytest.raises(epc.InputError, match="different data"):
+        epc.compare([simple, epc.fit(CJS, birds(seed=2))])
+    twice = data.select(data.captures > 1)
+    with pytest.raises(epc.InputError, match="min_captures"):
+        epc.compare([epc.fit(CJS, twice, min_captures=k) for k in (1, 2)])
+
+
+def test_loo_against_its_closed_form():
+    data = epc.Histories([[1, 1], [1, 0], [0, 1]], counts=[30, 10, 3])
+    flat, firm = (
+        epc.sample(CJS.fix(p=1), data, priors={"phi": epc.priors.Beta(a, a)}, seed=1, progress=False) for a in (1, 50)
+    )
+    exact = [30 * np.log((29 + a) / (39 + 2 * a)) + 10 * np.log((9 + a) / (39 + 2 * a)) for a in (1, 50)]
+    assert epc.compare({"flat": flat, "firm": firm})["elpd_loo"].tolist() == pytest.approx(exact, abs=0.25)
+
+
+def test_local_maxima_are_listed():
+    """With unequal fixed shares, swapping the classes gives a second, lower maximum."""
+    model = epc.models.mixture(CJS).unorder().fix(share_1=0.2)
+    data = epc.simulate(model, {"phi": 0.9, "p_1": 0.9, "p_2": 0.2}, occasions=10, releases=100, seed=1)
+    fit = epc.fit(model, data, starts=20)
+    assert len(fit.maxima) == 2 and fit.maxima["starts"].sum() == 20 and fit.values["p_1"] > 0.8
+    assert fit.loglik == fit.maxima["loglik"].max()

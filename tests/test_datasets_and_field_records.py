@@ -1,0 +1,109 @@
+import functools
+import http.server
+import shutil
+import threading
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import epclab as epc
+
+COLUMNS = ["ID", "Date", "Sex", "Age", "young age", "young_count"]
+ROWS = [
+    [1, "20/04/2001", "F", "8", "cub", 3],
+    [1, "02/04/2001", "f", "8", "cub", 1],
+    [2, "05/04/2001", "M", "adult", None, None],
+    [3, "05/04/2001", "f", "yearling", None, None],
+    [3, "15/04/2003", "f", "3", "none", None],
+    [4, "15/04/2003", "f", "subadult", None, None],
+    [5, "16/04/2003", "female", "adult", "2yr", 2],
+]
+
+
+def test_the_rules_for_field_records():
+    table = pd.DataFrame(ROWS, columns=COLUMNS)
+    data = epc.family_histories(table)
+    assert data.to_frame().to_dict("split")["data"] == [[5, 0, 0], [0, 0, 2], [0, 0, 10]] and data.ids.tolist() == [
+        1,
+        3,
+        5,
+    ]
+    assert data.covariates["day"][0, 0] == 92 and data.unsurveyed[0].tolist() == [False, True, False]
+    assert data.left_out["row"].tolist() == [1, 3, 4, 6] and data.left_out["reason"].nunique() == 4
+    assert epc.family_histories(table, repeat_capture="last").events[0, 0] == 6
+
+
+def test_codes_follow_the_family_model():
+    settings = {"litter_size": 3, "care_years": 2, "first_breeding_age": 4}
+    data, model = (
+        epc.family_histories(pd.DataFrame(ROWS, columns=COLUMNS), repeat_capture="last", **settings),
+        epc.models.family(**settings),
+    )
+    assert [model.events[code] for code in data.events.max(axis=1)] == ["3 aged 0", "aged 3", "2 aged 2"]
+
+
+@pytest.mark.parametrize(
+    "column, value, message",
+    [
+        ("Date", "31/02/2001", "row 2: '31/02/2001' is not a date"),
+        ("Sex", "x", "row 2: cannot read 'x' as sex"),
+        ("ID", None, "row 2: the id is missing"),
+    ],
+)
+def test_bad_field_records(column, value, message):
+    table = pd.DataFrame(ROWS, columns=COLUMNS, dtype=object)
+    table.loc[1, column] = value
+    with pytest.raises(epc.InputError, match=message):
+        epc.family_histories(table)
+
+
+def test_the_real_capture_table(real_data, svalbard):
+    path = real_data / "litter-size" / "data_PA_CR.csv"
+    data = epc.family_histories(path)
+    assert (len(data), data.captures.sum(), (data.captures == 1).sum(), len(data.left_out)) == (
+        587,
+        939,
+        435,
+        2317 - 939,
+    )
+    assert np.array(data.occasions)[data.unsurveyed.all(axis=0)].tolist() == [2020]
+    pairs = pd.concat([h.to_frame().stack() for h in (data, svalbard)], axis=1, join="inner")
+    shared = pairs[(pairs > 0).all(axis=1)]
+    assert (len(shared), (shared[0] == shared[1]).sum()) == (442, 437)
+    assert epc.fit(epc.models.polar_bear(), data).converged
+    assert epc.family_histories(path, start="independence").captures.sum() == 939 - 8
+
+
+def test_absent_or_altered_files_are_explained(tmp_path, monkeypatch):
+    monkeypatch.setenv("EPCLAB_DATA", str(tmp_path))
+    with pytest.raises(epc.InputError, match=r"(?s)does not exist.*https://.*/ed.inp.*put each in .*classic"):
+        epc.datasets.dippers()
+    (tmp_path / "classic").mkdir()
+    (tmp_path / "classic" / "ed.inp").write_text("101 1 0;")
+    with pytest.raises(epc.InputError, match="checksum differs"):
+        epc.datasets.dippers()
+
+
+def test_downloads_are_checked_and_cached(real_data, tmp_path, monkeypatch):
+    source = next(s for s in epc.datasets._SOURCES if "ed.inp" in s.checksums)
+    (folder := tmp_path / "site" / source.address).mkdir(parents=True)
+    shutil.copyfile(real_data / "classic" / "ed.inp", folder / "ed.inp")
+    (folder / "geese.inp").write_text("tampered")
+    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path / "site")
+    monkeypatch.delenv("EPCLAB_DATA")
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    monkeypatch.setattr("pooch.os_cache", lambda name: tmp_path / "cache")
+    with http.server.HTTPServer(("127.0.0.1", 0), handler) as server:
+        monkeypatch.setattr(epc.datasets, "_HOST", f"http://127.0.0.1:{server.server_port}")
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            assert len(epc.datasets.dippers()) == 294
+            with pytest.raises(epc.InputError, match="does not match its checksum"):
+                epc.datasets.geese()
+            with pytest.raises(epc.InputError, match="(?s)download failed.*titis2.txt.*EPCLAB_DATA"):
+                epc.datasets.shearwaters()
+            (folder / "ed.inp").unlink()
+            assert len(epc.datasets.dippers()) == 294
+        finally:
+            server.shutdown()

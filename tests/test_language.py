@@ -1,0 +1,167 @@
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from oracle import bear_matrices
+
+import epclab as epc
+
+phi, p, psi = epc.probabilities("phi p psi")
+SURVIVE = epc.Step(
+    "survival", {"young": {"young": phi, "dead": ...}, "adult": {"adult": phi, "dead": ...}, "dead": {"dead": 1}}
+)
+MATURE = epc.Step("maturing", {"young": {"adult": psi, "young": ...}})
+SEE = epc.Step("capture", {"young": {"Y": p, "not seen": ...}, "adult": {"A": p, "not seen": ...}, "dead": "not seen"})
+BEAR = epc.models.polar_bear()
+
+
+def test_a_state_without_a_row_passes_through():
+    model = epc.Model("mine", [SURVIVE, MATURE], SEE)
+    assert model.events == ("not seen", "Y", "A")
+    assert np.allclose(model.transition({"phi": 0.8, "psi": 0.25}), [[0.6, 0.2, 0.2], [0, 0.8, 0.2], [0, 0, 1]])
+    assert model.transition().at["young", "young"] == "φ·(1−ψ)"
+
+
+@given(st.lists(st.sampled_from([0.0, 1.0]) | st.floats(0, 1), min_size=12, max_size=12), st.integers(60, 150))
+def test_bear_matrices_match_the_equations(numbers, day):
+    values = dict(zip(BEAR.example, numbers))
+    T, E = bear_matrices(values, day)
+    assert np.allclose(BEAR.transition(values), T) and np.allclose(BEAR.observation(values, {"day": day}), E)
+
+
+def test_bear_steps_have_the_papers_shapes():
+    assert [step.matrix().shape for step in BEAR.steps.values()] == [
+        (12, 12),
+        (12, 13),
+        (13, 16),
+        (16, 12),
+        (12, 12),
+        (12, 12),
+    ]
+    assert BEAR.product("breeding").matrix().at["A02", "B/A0-"] == "φ·(1−s₂)²·β₁"
+    assert (BEAR.transition(BEAR.example) > 0).sum().sum() == 48
+
+
+@pytest.mark.parametrize("count", range(1, 7))
+def test_a_binomial_that_sums_to_one_cancels(count):
+    from math import comb
+
+    whole = sum(comb(count, k) * psi**k * (1 - psi) ** (count - k) * p for k in range(count + 1))
+    assert repr(whole.simplified()) == "p"
+
+
+def test_the_rest_of_a_row_keeps_its_precision():
+    step = epc.Step("twins", {"two": {"both": phi**2, "one": 2 * phi * (1 - phi), "none": ...}})
+    assert step.matrix({"phi": 1 - 2**-30}).at["two", "none"] == 2**-60
+
+
+@pytest.mark.parametrize(
+    "build, message",
+    [
+        (lambda: epc.Step("s", {"a": {"a": phi, "b": phi}}), r"row 'a': the entries sum to 2·φ"),
+        (lambda: epc.Step("s", {"a": {"a": 0.5, "b": 0.4}}), "sum to 0.9"),
+        (lambda: epc.Step("s", {"a": {"a": phi, "b": psi, "c": ...}}), "can be negative.*simplex"),
+        (lambda: epc.Step("s", {"a": {"a": ..., "b": ...}}), "only once"),
+        (lambda: epc.Step("s", {"a": {"a": "phi", "b": ...}}), "row 'a'.*cannot stand in a matrix"),
+        (
+            lambda: epc.Model("m", [SURVIVE, epc.Step("x", {"yung": "adult"})], SEE),
+            "row 'yung': expected one of the columns of step 'survival'",
+        ),
+        (lambda: epc.Model("m", [SURVIVE, epc.Step("x", {"young": "adlt"})], SEE), "row 'young' leads to 'adlt'"),
+        (
+            lambda: epc.Model("m", SURVIVE, epc.Step("c", {"young": {"Y": p, "not seen": ...}})),
+            "row 'adult' is missing",
+        ),
+        (
+            lambda: epc.Model(
+                "m",
+                SURVIVE,
+                epc.Step("c", dict.fromkeys(["young", "adult"], {"s": p, "not seen": ...}) | {"dead": "not seen"}),
+            ),
+            "entry=",
+        ),
+        (
+            lambda: epc.Model(
+                "m", [SURVIVE, epc.Step("x", {"young": {"adult": epc.probability("phi", "other"), "young": ...}})], SEE
+            ),
+            "share the name phi",
+        ),
+        (lambda: BEAR.fix(kapa=0), "Did you mean 'kappa'"),
+        (lambda: BEAR.fix(kappa=1.2), "between 0 and 1"),
+        (lambda: BEAR.tie(beta3="beta4"), "already follows"),
+        (lambda: BEAR.untie("phi"), "no tied parameter 'phi'"),
+        (lambda: BEAR.vary(phi="~ time"), "unorder"),
+        (lambda: BEAR.vary(beta4="~ time"), "tied to 'beta3'"),
+        (lambda: BEAR.vary(p="time"), "starts with ~"),
+        (lambda: BEAR.vary(p="~ time +"), "Cannot read the formula"),
+        (lambda: BEAR.transition({"phi": 0.9}), "No value was given for s1"),
+        (lambda: BEAR.transition(BEAR.example | {"beta4": 0.1}), "tied to 'beta3'"),
+        (lambda: BEAR.transition(BEAR.example | {"phi": float("nan")}), "must be a number"),
+        (lambda: epc.models.multistate(3).fix(psi_1_2=0.7, psi_1_3=0.6), "must sum to 1"),
+    ],
+)
+def test_mistakes_are_named(build, message):
+    with pytest.raises(epc.InputError, match=message):
+        build()
+
+
+@pytest.mark.parametrize(
+    "term",
+    ["I(open('x', 'w'))", "I(mass.__class__)", "I([m for m in mass])", "{print(1)}", "np.log(mass)", "scale(mass)"],
+)
+def test_a_formula_is_never_run_as_python(term):
+    with pytest.raises(epc.InputError, match="not allowed in a formula"):
+        epc.models.cjs().vary(phi=f"~ {term}")
+
+
+def test_models_are_values():
+    changed = BEAR.fix(kappa=0).tie(s2="s1").untie("beta4")
+    assert epc.models.polar_bear() == BEAR != changed == pickle.loads(pickle.dumps(changed))
+    assert set(BEAR.example) ^ set(changed.example) == {"kappa", "s2", "beta4"}
+    assert changed.transition().at["A02", "A12"] == "φ·s₁²" and changed.transition().at["SA4", "A"] == "0"
+    assert changed.unfix("kappa").untie("s2").tie(beta4="beta3") == BEAR
+
+
+def test_a_member_of_a_simplex_may_be_left_out_or_fixed():
+    model = epc.models.multistate(3).fix(psi_1_3=0, psi_2_1=0.2)
+    values = {k: v for k, v in model.example.items() if k != "psi_1_1"} | {"psi_1_2": 0.4}
+    moves = model.steps["movement"].matrix(values)
+    assert np.allclose(moves.loc["1"], [0.6, 0.4, 0, 0]) and moves.at["2", "1"] == pytest.approx(0.2)
+
+
+def test_varying_parameters_at_given_covariates():
+    model = epc.models.cjs().vary(phi="~ sex + log(mass)", p="~ time")
+    values = {"phi:Intercept": 0.5, "phi:sex[m]": -1, "phi:log(mass)": 0.2, "p[time=3]": 0.4}
+    rates = model.rates(values, {"sex": "m", "mass": np.e, "time": 3})
+    assert rates == pytest.approx({"phi": 1 / (1 + np.exp(0.3)), "p": 0.4})
+    with pytest.raises(epc.InputError, match="varies with sex, mass"):
+        model.transition(values)
+
+
+def test_esurge_patterns():
+    step = epc.Step.from_pattern("moves", "* y y\n- * y\n- - *", ["A", "B", "C"], ["A", "B", "C"], parameter="psi")
+    assert np.allclose(
+        step.matrix({"psi_A_B": 0.2, "psi_A_C": 0.3, "psi_B": 0.1}), [[0.5, 0.2, 0.3], [0, 0.9, 0.1], [0, 0, 1]]
+    )
+    with pytest.raises(epc.InputError, match="row 'A'.*exactly one"):
+        epc.Step.from_pattern("moves", "y y; - *", ["A", "B"], ["A", "B"])
+
+
+def test_names_stay_text_in_html():
+    nasty = "<script>alert(1)</script>"
+    rate = epc.probability("r", nasty, symbol=nasty)
+    model = epc.Model(
+        nasty,
+        epc.Step(nasty, {nasty: {nasty: rate, "d": ...}, "d": "d"}),
+        epc.Step("c", {nasty: {"s": p, "not seen": ...}, "d": "not seen"}),
+    )
+    data = epc.simulate(model, model.example, occasions=4, releases=20, seed=1)
+    for shown in (
+        model,
+        model.steps[nasty],
+        data.replace(ids=[f"{nasty}{k}" for k in range(80)]),
+        epc.fit(model, data),
+    ):
+        assert "<script>" not in shown._repr_html_() and "&lt;script&gt;" in shown._repr_html_()

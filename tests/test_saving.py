@@ -1,0 +1,124 @@
+import io
+import json
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import epclab as epc
+
+BEAR, CJS = epc.models.polar_bear(), epc.models.cjs()
+SAVED = Path(__file__).parent / "saved"
+
+
+def again(result, folder):
+    return epc.load(epc.save(result, folder / "result.epc"))
+
+
+def rewritten(path, change):
+    with zipfile.ZipFile(path) as archive:
+        parts = change({name: archive.read(name) for name in archive.namelist()})
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return path
+
+
+@pytest.mark.parametrize("name", ["polar-bear", "polar-bear-2019", "beluga", "roe-deer", "family", "recoveries"])
+def test_models(name, tmp_path):
+    model = epc.models.named(name)
+    loaded, data = again(model, tmp_path), epc.simulate(model, model.example, occasions=5, releases=10, seed=1)
+    assert loaded == model and epc.loglik(loaded, data, model.example) == epc.loglik(model, data, model.example)
+
+
+def test_a_fit_comes_back_whole(tmp_path):
+    sex = {"sex": lambda rng, n, _: rng.choice(["f", "é"], n)}
+    fit = epc.fit(BEAR.vary(p="~ sex"), epc.simulate(BEAR, BEAR.example, releases=20, covariates=sex, seed=1), seed=7)
+    loaded = again(fit, tmp_path)
+    assert repr(loaded) == repr(fit) and loaded.data.states.equals(fit.data.states) and loaded.data.simulated
+    assert epc.derive(loaded).equals(epc.derive(fit))
+    record = json.loads(zipfile.ZipFile(tmp_path / "result.epc").read("record.json"))
+    assert [record[key] for key in ("epclab_format", "epclab_version", "seed", "data_checksum")] == [
+        1,
+        epc.__version__,
+        7,
+        fit.data.checksum,
+    ]
+
+
+def test_posteriors_and_studies(tmp_path):
+    posterior = epc.sample(
+        CJS,
+        epc.Histories([[1, 0, 1]], ids=["a"]),
+        draws=20,
+        seed=1,
+        priors={"p": epc.priors.Beta(2, 3)},
+        progress=False,
+    )
+    loaded = again(posterior, tmp_path)
+    assert loaded.draws.equals(posterior.draws) and loaded.model == posterior.model != CJS
+    study = epc.study(epc.models.scenarios("cjs"), replicates=2, jobs=1, progress=False)
+    pd.testing.assert_frame_equal(again(study, tmp_path).by_parameter(), study.by_parameter())
+
+
+@pytest.mark.parametrize(
+    "path", sorted(SAVED.glob("format-*/*.epc")), ids=lambda path: f"{path.parent.name}/{path.name}"
+)
+def test_files_of_every_format_still_open(path):
+    """These files were written by the release that introduced their format. Never regenerate them."""
+    loaded, expected = epc.load(path), json.loads((path.parent / "expected.json").read_text())[path.stem]
+    table = loaded.transition(loaded.example) if path.stem == "model" else loaded.summary()
+    assert table.iloc[:4, 0 if path.stem != "model" else -1].tolist() == pytest.approx(expected)
+    if path.stem == "fit":
+        assert epc.loglik(loaded.model, loaded.data, loaded.values) == pytest.approx(loaded.loglik)
+
+
+@pytest.mark.parametrize("ending", ["csv", "inp", "txt"])
+def test_data_files_of_format_1_still_open(ending):
+    assert (
+        epc.read_histories(SAVED / "format-1" / f"simulated.{ending}").checksum
+        == epc.load(SAVED / "format-1/fit.epc").data.checksum
+    )
+
+
+def test_a_checkpoint_of_format_1_still_resumes(tmp_path):
+    (path := tmp_path / "progress").write_bytes((SAVED / "format-1/study.checkpoint").read_bytes())
+    resumed = epc.study(epc.models.scenarios("cjs"), replicates=2, jobs=1, progress=False, checkpoint=path)
+    assert (
+        resumed.estimates["estimate"].tolist() == epc.load(SAVED / "format-1/study.epc").estimates["estimate"].tolist()
+    )
+
+
+def test_bad_files_are_refused(tmp_path):
+    fit = epc.fit(CJS.vary(phi="~ trend"), epc.simulate(CJS, CJS.example, occasions=4, releases=20, seed=1))
+    pickled = io.BytesIO()
+    np.save(pickled, np.array([{}], object), allow_pickle=True)
+
+    def replaced(old, new):
+        return lambda parts: parts | {"record.json": parts["record.json"].replace(old, new)}
+
+    for change, message in [
+        (replaced(b'"epclab_format": 1', b'"epclab_format": 2'), "upgrade epclab"),
+        (replaced(b"~ trend", b"~ I(exit())"), "not allowed in a formula"),
+        (replaced(b'{"Information"', b'{"Popen"'), "damaged"),
+        (replaced(fit.data.checksum.encode(), b"0"), "checksum"),
+        (lambda parts: parts | {"0.npy": pickled.getvalue()}, "damaged"),
+    ]:
+        with pytest.raises(epc.InputError, match=message):
+            epc.load(rewritten(epc.save(fit, tmp_path / "fit.epc"), change))
+    with pytest.raises(epc.InputError, match="not written by epc.save"):
+        epc.load(__file__)
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
+    path = epc.save(CJS, tmp_path / "model.epc")
+
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("os.fsync", full)
+    with pytest.raises(epc.InputError, match="No space left"):
+        epc.save(BEAR, path)
+    assert epc.load(path) == CJS and list(tmp_path.iterdir()) == [path]
