@@ -146,7 +146,8 @@ def methods(result: Result) -> None:
     if isinstance(result, Fit):
         stated += [f"{' ≤ '.join(chain)} was imposed" for chain in rules.orders]
         fitting = (
-            f"The likelihood was maximised from {len(result._start_logliks)} starts (log-likelihood {result.loglik:.2f}, "
+            f"The likelihood was maximised from {len(result._start_logliks)} starts (log-likelihood "
+            f"{result.loglik:.2f}, "
             f"{result.rank} estimable parameters, AIC {result.aic:.2f}). Intervals are Wald intervals on the logit "
             "scale, or profile likelihood intervals on or near a boundary."
         )
@@ -159,7 +160,8 @@ def methods(result: Result) -> None:
     conditions = "first capture" + " and on being caught at least twice" * (result.min_captures == 2)
     text(
         f"We analysed the histories of {len(data):,} {'simulated ' * data.simulated}animals over {len(data.occasions)} "
-        f"occasions with the capture-recapture model “{model.name}”, a hidden Markov model with {len(model.states)} states "
+        f"occasions with the capture-recapture model “{model.name}”, a hidden Markov model with {len(model.states)} "
+        "states "
         f"and {len(model.events)} events, conditional on {conditions}. Its steps are: {', '.join(model.steps)}. "
         + (f"In it, {'; '.join(stated)}. " if stated else "")
         + f"Hidden states were summed out with the forward algorithm. {fitting}"
@@ -172,5 +174,6 @@ def provenance(model: Model, seed: int, data: Any = None) -> None:
     text(
         *([f"Model: {model.citation}"] if model.citation else []),
         *([f"Data: {data.source}; SHA-256 of the histories {data.checksum}."] if data is not None else []),
-        f"Made on {datetime.date.today()} with epclab {__version__} (Python {platform.python_version()}, {versions}). Seed {seed}.",
+        f"Made on {datetime.date.today()} with epclab {__version__} (Python {platform.python_version()}, {versions}). "
+        f"Seed {seed}.",
     )

@@ -164,7 +164,8 @@ def load(path: PathLike) -> Any:
             record = json.loads(archive.read("record.json"))
             if record["epclab_format"] != FORMAT:
                 raise InputError(
-                    f"{path} has format {record['epclab_format']}, from epclab {record['epclab_version']}. This version "
+                    f"{path} has format {record['epclab_format']}, from epclab {record['epclab_version']}. This "
+                    "version "
                     f"reads format {FORMAT}; upgrade epclab."
                 )
             return _unpacked(record["content"], archive)

@@ -59,7 +59,7 @@ def test_bears_against_enumeration():
         matrices = [bear_matrices(BEAR.example, day) for day in np.nan_to_num(days)]
         paths = path_probabilities(
             events, np.eye(12)[events[first] - 1], lambda t: matrices[t][0], lambda t: matrices[t][1]
-        )  # noqa: B023
+        )
         assert value == pytest.approx(np.log(sum(paths.values())))
 
 

@@ -53,7 +53,8 @@ def test_the_classic_files(real_data):
         CLEAN.encode("utf-8-sig"), CLEAN.encode("utf-16"), CLEAN.encode("utf-16-le"), CLEAN.encode("cp1252"),
         CLEAN.replace("\n", "\r"), CLEAN.replace("\n", "\r\n", 2), CLEAN.replace(",", "\t").replace("\n", "\t\t\n"),
         CLEAN.replace(",", ";").replace(".", ","), CLEAN.replace(",", ", "), CLEAN.replace("198", "X198"),
-        CLEAN.replace("198", "year_198"), CLEAN.replace(",0", ",NA"), CLEAN.replace(",0", ","), CLEAN.replace("id", "ID"),
+        CLEAN.replace("198", "year_198"), CLEAN.replace(",0", ",NA"), CLEAN.replace(",0", ","),
+        CLEAN.replace("id", "ID"),
         "Dippers of the Moselle, 1981\n\n" + CLEAN.replace("\nb", "\n,,,,,\n\nb") + "\n\n", "Dippers,,,,,\n" + CLEAN,
         "sep=;\n" + CLEAN.replace(",", ";"), CLEAN.replace("1.5", '"1,5"'), CLEAN.replace(",1,", ",1.0,"),
         CLEAN.replace("mâle,3", "MÂLE,3"), CLEAN.removeprefix("id,"), CLEAN.removeprefix("id"),
@@ -75,9 +76,12 @@ def test_messy_twins_of_a_wide_table(read, content):
 @pytest.mark.parametrize(
     "content",
     [
-        "\ufeff1;0;1\r0;1;0\r1;1;0", "1 0 1\t\n0 1 0\t\n1 1 0\t\n", "101\n010\n110\n", "ch\n101\n010\n110", 'ch\n"1,0,1"\n"0,1,0"\n"1,1,0"',
-        "ch\n1,0,1\n0,1,0\n1,1,0", "ch freq\n1,0,1 1\n0,1,0 1\n1,1,0 1", '"ch" "freq"\n"1" "101" 1\n"2" "010" 1\n"3" "110" 1', "101 1;\n010 1 ;110\n1;",
-        "/* two\nlines; */ A0A 1;\n0a0 1; /* note */\nAA0 1;", "H: H: H: S:\n1 0 1 1\n0 1 0 1\n/* x */\n1 1 0 1", "101 1\n010 1\n110 1\n",
+        "\ufeff1;0;1\r0;1;0\r1;1;0", "1 0 1\t\n0 1 0\t\n1 1 0\t\n", "101\n010\n110\n", "ch\n101\n010\n110",
+        'ch\n"1,0,1"\n"0,1,0"\n"1,1,0"',
+        "ch\n1,0,1\n0,1,0\n1,1,0", "ch freq\n1,0,1 1\n0,1,0 1\n1,1,0 1",
+        '"ch" "freq"\n"1" "101" 1\n"2" "010" 1\n"3" "110" 1', "101 1;\n010 1 ;110\n1;",
+        "/* two\nlines; */ A0A 1;\n0a0 1; /* note */\nAA0 1;", "H: H: H: S:\n1 0 1 1\n0 1 0 1\n/* x */\n1 1 0 1",
+        "101 1\n010 1\n110 1\n",
     ],
 )  # fmt: skip
 def test_layouts_without_ids(read, content):

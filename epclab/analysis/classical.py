@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy import stats
@@ -39,10 +41,11 @@ def classical_tests(data: Histories) -> pd.DataFrame:
     """Tests 3.SR, 3.SM, 2.CT and 2.CL, summed over occasions. Test each group apart, with `data.select`."""
     if require_histories(data).events.max() > 1:
         raise InputError(
-            f"{data.source}: these tests are for histories of 0 and 1, but the codes are {listing(np.unique(data.events))}. "
+            f"{data.source}: these tests are for histories of 0 and 1, but the codes are "
+            f"{listing(np.unique(data.events))}. "
             "Use epc.goodness_of_fit, or drop the states with data.replace(events=data.events > 0)."
         )
-    seen = data.events[:, ~data.unsurveyed.all(axis=0)] > 0
+    seen: Any = data.events[:, ~data.unsurveyed.all(axis=0)] > 0
     width, first = seen.shape[1], seen.argmax(axis=1)
     totals = {name: np.zeros(2) for name in DETECTS}
     for t in range(1, width - 1):

@@ -182,7 +182,10 @@ def surviving_young(
         )
     young = {}
     for size in SIZES:
-        litter = mother | {"litter_size": size, "girth": predict.of("girth", litter_size=size, **mother)}
+        litter: dict[str, Any] = mother | {
+            "litter_size": size,
+            "girth": predict.of("girth", litter_size=size, **mother),
+        }
         by_sex = [
             expit(predict.of(SURVIVAL, male=male, mass=predict.of("mass", male=male, **litter), **litter))
             for male in (0.0, 1.0)

@@ -105,13 +105,13 @@ def plan(
     assumed = assumed if capture is None else with_capture(model, assumed, capture)
     whole_number("occasions", occasions, 3, 200)
     options, seed = dict(simulate_options or {}), checked_seed(seed)
-    animals = len(
-        simulate(model, assumed, occasions=occasions, releases=releases, seed=seed, **options | {"min_captures": 1})
-    )
+    unselected: dict[str, Any] = options | {"min_captures": 1}
+    animals = len(simulate(model, assumed, occasions=occasions, releases=releases, seed=seed, **unselected))
     name = model._constraints.root(declining or next(k for k, c in model._resolved.free.items() if not c.is_simplex))
     if choice_named(model._statement, name).is_simplex or not 0 < assumed.get(name, 0) < 1 or not 0 < decline < 1:
         raise InputError(
-            f"A decline needs one free probability with a plain value inside 0 to 1, and a fraction between 0 and 1; not '{name}' and {decline}."
+            "A decline needs one free probability with a plain value inside 0 to 1, and a fraction between 0 and 1; "
+            f"not '{name}' and {decline}."
         )
     # An order constraint leaves large-sample errors as they are, but cannot hold for a parameter that varies.
     model = model.unorder()

@@ -70,9 +70,8 @@ def run_simulate(arguments: Namespace) -> None:
 
 
 def run_fit(arguments: Namespace) -> None:
-    if arguments.output:
-        if check_writable(arguments.output).resolve() == Path(arguments.data).resolve():
-            raise InputError(f"--output would overwrite the data, {arguments.data}. Choose another name.")
+    if arguments.output and check_writable(arguments.output).resolve() == Path(arguments.data).resolve():
+        raise InputError(f"--output would overwrite the data, {arguments.data}. Choose another name.")
     data = datasets.named(arguments.data, field_records=arguments.field_records, **keywords(arguments.read))
     model = _model(arguments, data)
     if isinstance(model, Model) and hasattr(data, "tables"):

@@ -13,7 +13,8 @@ from pygments.formatters import HtmlFormatter
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 960px; margin: 2em auto; padding: 0 1em }
+body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff }
+body { max-width: 960px; margin: 2em auto; padding: 0 1em }
 h2 { margin-top: 1.6em; border-bottom: 1px solid #ddd }
 img { max-width: 100%; height: auto }
 pre { font-size: 13px; overflow-x: auto; margin: .4em 0 }

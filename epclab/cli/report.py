@@ -111,8 +111,10 @@ def report(notebook: str, pairs: Sequence[Sequence[str]], file: str | None, outp
     with tempfile.TemporaryDirectory() as folder:
         try:
             executed = papermill.execute_notebook(
-                str(path.resolve()), str(Path(folder, "report.ipynb")), parameters, kernel_name="python3", language="python",
-                progress_bar=sys.stderr.isatty(), kernel_manager_class=KernelOfThisPython, request_save_on_cell_execute=False,
+                str(path.resolve()), str(Path(folder, "report.ipynb")), parameters, kernel_name="python3",
+                language="python",
+                progress_bar=sys.stderr.isatty(), kernel_manager_class=KernelOfThisPython,
+                request_save_on_cell_execute=False,
                 extra_arguments=["--log-level=ERROR"],
             )  # fmt: skip
         except papermill.PapermillExecutionError as error:

@@ -16,6 +16,7 @@ from epclab.data.roles import Roles, are_years, occasion_label
 from epclab.data.table import Column, Table, plain_name
 
 YES = {"1", "-1", "yes", "true", "y", "t"}
+NO = {"0", "no", "false", "n", "f", ""}
 
 
 def read_ids(table: Table, position: int | None) -> np.ndarray | None:
@@ -87,10 +88,8 @@ def read_other_columns(table: Table, roles: Roles, decimal: str | None, day_firs
     for name, j in roles.others.items():
         if plain_name(name) in ("lost", "simulated"):
             column = table.columns[j]
-            allowed = YES | {"0", "no", "false", "n", "f", ""}
-            if bad := table.faults(
-                column, lambda t: t.lower() not in allowed, f"'{name}' must be yes or no, not '{{}}'.".format
-            ):  # noqa: B023
+            cause = f"'{name}' must be yes or no, not '{{}}'."
+            if bad := table.faults(column, lambda text: text.lower() not in YES | NO, cause.format):
                 raise InputError(bad)
             flags = column.map(lambda text: text.lower() in YES, bool)
             found[plain_name(name)] = flags if plain_name(name) == "lost" else flags.any()
@@ -98,7 +97,8 @@ def read_other_columns(table: Table, roles: Roles, decimal: str | None, day_firs
         values = found["covariates"][_covariate_name(name)] = _values(table, table.columns[j], name, decimal)
         if len(holes := np.flatnonzero(pd.isna(values))):
             message = (
-                f"{table.source}, {table.unit} {listing(table.lines[holes], 10)}: the covariate '{_covariate_name(name)}' "
+                f"{table.source}, {table.unit} {listing(table.lines[holes], 10)}: the covariate "
+                f"'{_covariate_name(name)}' "
                 "is missing. A model that uses it needs it filled in."
             )
             table.notes.append(message)

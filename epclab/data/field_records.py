@@ -166,12 +166,15 @@ def family_histories(
     reasons = rows.loc[~kept, "reason"].value_counts()
     notes = [
         *source.notes,
-        f"{len(used):,} captures of {len(ids):,} females were kept; {(used['young'] > litter_size).sum()} larger litters "
-        f"count as {litter_size}, and {(still_dependent & kept).sum()} first records are of a female still with her mother.",
+        f"{len(used):,} captures of {len(ids):,} females were kept; {(used['young'] > litter_size).sum()} larger "
+        "litters "
+        f"count as {litter_size}, and {(still_dependent & kept).sum()} first records are of a female still with her "
+        "mother.",
         f"Left out (see .left_out): {listing(f'{count} {reason}' for reason, count in reasons.items()) or 'none'}.",
         f"Years without any record, taken as without a survey: {listing(no_survey) or 'none'}.",
     ]
     return Histories(
-        events, {"day": days}, ids=ids.tolist(), occasions=years, unsurveyed=no_survey, source=source.source, notes=notes,
+        events, {"day": days}, ids=ids.tolist(), occasions=years, unsurveyed=no_survey, source=source.source,
+        notes=notes,
         left_out=rows.loc[~kept, [source.unit, "id", "date", "reason"]].reset_index(drop=True),
     )  # fmt: skip

@@ -116,11 +116,11 @@ class Histories:
     def _refuse(self, message: str) -> InputError:
         return InputError(f"{self.source}: {message}")
 
-    def _where(self, record: int, occasion: int | None = None) -> str:
+    def _where(self, record: int | np.integer, occasion: int | np.integer | None = None) -> str:
         place = f"{self.source}, animal {self.ids[record]}"
         return place if occasion is None else f"{place}, {self._occasion_name(occasion)}"
 
-    def _occasion_name(self, occasion: int) -> str:
+    def _occasion_name(self, occasion: int | np.integer) -> str:
         label = self.occasions[occasion]
         return f"occasion {label}" if isinstance(label, int) and label < 1800 else str(label)
 
@@ -304,7 +304,7 @@ class Histories:
 
     def summary(self) -> pd.Series:
         """The figures to look at before any model."""
-        no_survey = [label for label, none in zip(self.occasions, self.unsurveyed.all(axis=0)) if none]
+        no_survey = [self.occasions[t] for t in np.flatnonzero(self.unsurveyed.all(axis=0))]
         figures = {
             "source": self.source,
             "simulated": self.simulated,

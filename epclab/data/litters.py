@@ -48,7 +48,8 @@ def survival_covariates(animals: pd.DataFrame, cubs: pd.DataFrame, first: np.nda
         **{name: born[name].fillna(0).to_numpy(float) for name in ("mass", "litter_size", "length", "girth", "day")},
     }
     for kind in ("unknown", "pelagic"):
-        own, mothers = animals[kind].to_numpy(float)[:, None], born[kind].fillna(0).to_numpy(float)[:, None]
+        own = animals[kind].to_numpy(float)[:, None]
+        mothers = born[kind].fillna(float(kind == "unknown")).to_numpy(float)[:, None]
         # A female has her own space use. A male has his mother's for as long as he follows her.
         covariates[f"mother_{kind}"] = mothers[:, 0]
         covariates[f"older_{kind}"] = (1 - male) * own * (age > 0) + male * mothers * (age == 1)

@@ -23,7 +23,8 @@ HEADED = re.compile(r"(?im)^[ \t]*H:")
 
 def without_comments(text: str, source: str) -> tuple[str, dict[int, str]]:
     """The text with every line in its place, and the first comment that ends on each line."""
-    kept, comments, line, position = [], {}, 1, 0  # type: ignore[var-annotated]
+    comments: dict[int, str] = {}
+    kept, line, position = [], 1, 0
     while (start := text.find("/*", position)) >= 0:
         line += text.count("\n", position, start)
         if (end := text.find("*/", start + 2)) < 0:
@@ -119,7 +120,8 @@ def _group_count(table: Table, history: Column) -> int:
     if needed >= whole or one_each:
         return needed
     raise table.refuse(
-        f"each history is followed by {len(table.columns)} numbers, which could be frequencies of groups or covariates. "
+        f"each history is followed by {len(table.columns)} numbers, which could be frequencies of groups or "
+        "covariates. "
         "Say which, with groups=['males', 'females'] (or their number) or covariates=['mass']."
     )
 
@@ -151,7 +153,7 @@ def inp_table(text: str, source: str, notes: list[str], groups: Any, covariates:
     if problems:
         raise InputError(problems)
     notes.append("A MARK input file.")
-    table = from_rows(rows, source, False, notes)  # type: ignore[arg-type]
+    table = from_rows(rows, source, False, notes)
     history = table.columns.pop(0)
     if not table.columns:
         raise table.refuse("each history must be followed by its frequency, as in '10110 1;'.")
@@ -206,7 +208,8 @@ def headed_table(text: str, source: str, notes: list[str], groups: Any) -> Table
     if not all(labels) or len(set(labels)) < len(labels):
         labels = [str(t) for t in range(1, len(labels) + 1)]
     named = {"ch": events[0]} if len(events) == 1 else {f"event[{t}]": column for t, column in zip(labels, events)}
-    named |= {"lost": column for _, column in of_kind["RC"]}
+    if of_kind["RC"]:
+        named["lost"] = of_kind["RC"][0][1]
     for position, ((kind, name), column) in enumerate(zip(fields, table.columns), 1):
         if kind.endswith("COV"):
             named[("text:" if kind == "$COV" else "") + (name or f"cov{position}")] = column

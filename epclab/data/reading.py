@@ -154,7 +154,7 @@ def read_histories(
         labels = list(occasions)
 
     counts = assembly.read_counts(opened, roles.count)
-    parts = assembly.read_other_columns(opened, roles, decimal, day_first) | {
+    parts: dict[str, Any] = assembly.read_other_columns(opened, roles, decimal, day_first) | {
         "events": events, "occasions": labels, "counts": np.abs(counts), "notes": opened.notes,
         "ids": assembly.read_ids(opened, roles.id), "unsurveyed": assembly.settle_blanks(opened, events, labels, blank),
     }  # fmt: skip

@@ -43,7 +43,7 @@ def _sheet(content: bytes, name: str, wanted: str | None, header: bool | None) -
     except Exception as error:  # zip, XML and openpyxl errors alike
         raise InputError(f"{name}: cannot be read as an xlsx workbook ({error}). Save it again, or as CSV.") from None
     padded = [(line, (*row, *itertools.repeat(None, width - len(row)))) for line, row in rows]
-    return from_rows(padded, name, header, [f"Sheet '{title}' of an xlsx workbook."], "row")  # type: ignore[arg-type]
+    return from_rows(padded, name, header, [f"Sheet '{title}' of an xlsx workbook."], "row")
 
 
 def open_source(

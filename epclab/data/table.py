@@ -75,7 +75,7 @@ class Table:
     unit: str = "line"
     separator: str = ""
 
-    def where(self, row: int) -> str:
+    def where(self, row: int | np.integer) -> str:
         return f"{self.source}, {self.unit} {self.lines[row]}"
 
     def refuse(self, message: str) -> InputError:
@@ -184,7 +184,11 @@ def _is_header(first: list[str], below: list[list[str]], source: str) -> bool:
 
 
 def from_rows(
-    numbered: list[tuple[int, Sequence[Any]]], source: str, header: bool | None, notes: list[str], unit: str = "line"
+    numbered: Sequence[tuple[int, Sequence[Any]]],
+    source: str,
+    header: bool | None,
+    notes: list[str],
+    unit: str = "line",
 ) -> Table:
     """Skip empty rows and any title, find the header, and refuse ragged rows."""
     rows = [(line, row) for line, row in numbered if _filled(row)]

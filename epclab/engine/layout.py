@@ -117,7 +117,8 @@ class Layout:
             for name in given
             if name != base_name(name) and name not in self.slots and rng is None
         ]
-        for part in (*self.shares, *self.coefficients, *self.effects):
+        parts: list[Shares | Coefficients | Effects] = [*self.shares, *self.coefficients, *self.effects]
+        for part in parts:
             try:
                 numbers = self._numbers(part, known, rng)
                 x[part.start : part.start + len(numbers)] = numbers

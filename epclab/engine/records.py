@@ -47,7 +47,7 @@ class Records:
 
         present = np.zeros(EVENTS + 2 * len(model.events), bool)
         present[self.kinds] = True
-        self.columns = {int(kind): self._column(kind) for kind in np.flatnonzero(present)}
+        self.columns = {kind: self._column(kind) for kind in np.flatnonzero(present).tolist()}
         self.grid = Grid(
             first, events > 0, data.occasions, data.intervals, data.covariates, data.occasion_covariates, data.source,
             self.animal if seen_again else None,
@@ -77,7 +77,7 @@ class Records:
         return uses
 
     def needed(self, choice: Choice) -> np.ndarray:
-        observed = self.states_using(choice).any(axis=1)[self.kinds]
+        observed = self.states_using(choice).max(axis=1)[self.kinds]
         return observed | self.moving if choice in self.in_transition else observed
 
     def dense(self, x: np.ndarray, records: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -100,9 +100,8 @@ class Simulator:
         """`noted` covariates are known only where the animal was seen."""
         covariates = dict(self.plan.covariates)
         for name in noted:
-            covariates[name] = np.where(
-                events > 0, covariates[name], None if covariates[name].dtype == object else np.nan
-            )
+            missing: Any = None if covariates[name].dtype == object else np.nan
+            covariates[name] = np.where(events > 0, covariates[name], missing)
         true_states = None if states is None else state_table(self.model, states)
         return self.plan.replace(
             events=events, covariates=covariates, states=true_states, simulated=True, source=source, notes=()
@@ -228,7 +227,7 @@ class Replicator:
                 break
         else:
             raise InputError(f"{plan.source}: at these values some animals are almost never seen twice.")
-        recaptures = (events > 0) & (np.arange(events.shape[1]) > plan.first[:, None])
+        recaptures = (events > 0) & (np.arange(len(plan.occasions)) > plan.first[:, None])
         removed = recaptures & (rng.random(events.shape) < self.removal_rate)
         removed[self.removed_at_once, plan.first[self.removed_at_once]] = True
         events[removed.cumsum(axis=1) - removed > 0] = 0

@@ -53,7 +53,8 @@ def _directions(likelihood: Likelihood, x: np.ndarray) -> tuple[np.ndarray, np.n
 
 
 def _boundary(likelihood: Likelihood, x: np.ndarray, se: dict[str, float]) -> dict[str, str]:
-    layout, found = likelihood.layout, {}
+    layout = likelihood.layout
+    found: dict[str, str] = {}
     for smaller, larger in order_pairs(layout, {}):
         ends = [x[layout.slots[limit]] if isinstance(limit, str) else limit for limit in (smaller, larger)]
         if smaller != larger and abs(ends[1] - ends[0]) < ON_BOUNDARY:

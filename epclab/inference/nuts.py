@@ -122,7 +122,8 @@ def sampling_warnings(table: pd.DataFrame, diverging: np.ndarray, interrupted: b
         )
     if len(unmixed := table.index[~(table["r_hat"] <= MOST_R_HAT)]):
         messages.append(
-            f"The chains disagree (R-hat above {MOST_R_HAT}, at most {table['r_hat'].max():.3f}) on {listing(unmixed, 8)}. "
+            f"The chains disagree (R-hat above {MOST_R_HAT}, at most {table['r_hat'].max():.3f}) on "
+            f"{listing(unmixed, 8)}. "
             "Raise draws and tune; if that does not help, the posterior may have several modes."
         )
     if len(thin := table.index[table["ess_bulk"] < LEAST_ESS]):

@@ -20,7 +20,9 @@ def _thread_pools() -> ThreadpoolController:
 
 
 def one_blas_thread() -> Any:
-    """BLAS threads gain nothing on matrices this small, and on a shared machine their waiting makes a fit ten times slower."""
+    """BLAS threads gain nothing on matrices this small,
+    and on a shared machine their waiting makes a fit ten times slower.
+    """
     return _thread_pools().limit(limits=1, user_api="blas")
 
 

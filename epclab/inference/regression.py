@@ -18,7 +18,9 @@ from epclab.language.paths import Regression, covariates_of
 
 
 class RegressionDensity:
-    """A point holds the coefficients and standard normal effects, then the logit of each sd within its uniform prior."""
+    """A point holds the coefficients and standard normal effects,
+    then the logit of each sd within its uniform prior.
+    """
 
     def __init__(self, response: str, regression: Regression, table: pd.DataFrame) -> None:
         source = f"The table '{regression.table}'"

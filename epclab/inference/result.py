@@ -60,7 +60,8 @@ class Shown:
     def _repr_html_(self) -> str:
         notes = "".join(f"<p>⚠ {html.escape(text)}</p>" for text in self.warnings)
         table = self.summary().to_html(float_format=_figure, border=0, max_rows=80, na_rep="–")
-        return f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{html.escape(self._headline())}</b></p>{table}{notes}</div>'
+        headline = f"<p><b>{html.escape(self._headline())}</b></p>"
+        return f'<div class="tex2jax_ignore mathjax_ignore">{headline}{table}{notes}</div>'
 
 
 def _figure(value: float) -> str:

@@ -57,7 +57,8 @@ def _sample_paths(model: PathModel, data: Any, settings: Settings, seed: int) ->
     # NumPy holds the interpreter's lock, so the regressions gain nothing from a second core.
     parts = [functools.partial(density.sample, replace(settings, cores=1)) for density in densities]
     parts.append(functools.partial(sample_histories, model.survival, data.histories, 1, settings))
-    samples, diverging = {}, np.zeros((settings.chains, settings.draws), bool)
+    samples: dict[str, np.ndarray] = {}
+    diverging = np.zeros((settings.chains, settings.draws), bool)
     for part, part_seed in zip(parts, np.random.SeedSequence(seed).generate_state(len(parts)).tolist()):
         found, chains = part(part_seed)
         if chains.interrupted:

@@ -155,7 +155,8 @@ class Resolved:
 
     def example(self) -> dict[str, float]:
         """Plain values, also for a varying parameter, except where fixed coefficients decide it."""
-        given, fixed, example = self.statement.example, self.constraints.fixed, {}
+        given, fixed = self.statement.example, self.constraints.fixed
+        example: dict[str, float] = {}
         for name, choice in self.free.items():
             open_members = [member for member in choice.members if member not in fixed]
             if any(key.startswith(f"{member}:") for key in fixed for member in choice.members):

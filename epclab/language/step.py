@@ -175,7 +175,7 @@ def matrix_html(matrix: pd.DataFrame, title: str, marked: Sequence[tuple[str, st
             style = "opacity:.45" if text == "0" else "background:rgba(86,180,233,.18)"
             if (row, column) in marked:
                 style = "background:rgba(230,159,0,.5);font-weight:bold"
-            shown = html.escape(text).replace(" + ", "<br>+ ")
+            shown = html.escape(text).replace(" + ", "<br>+ ").replace("·(", "·<wbr>(")
             cells.append(f'<td style="{base}{line}{style}">{"·" if text == "0" else shown}</td>')
         rows.append("".join(cells))
     body = "".join(f'<tr style="background:none">{row}</tr>' for row in rows)

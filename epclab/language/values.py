@@ -48,7 +48,7 @@ def outcome_probabilities(names: Sequence[str], values: Mapping[str, Any]) -> li
         return [used, 1 - used]
     if np.any(used > 1 + SUM_TOLERANCE) or (not missing and np.any(used < 1 - SUM_TOLERANCE)):
         raise InputError(f"{listing(names)} must sum to 1, but {listing(given)} sum to {np.max(used):.4g}.")
-    shares = [given.get(name, np.maximum(1 - used, 0.0)) for name in names]
+    shares = [given[name] if name in given else np.maximum(1 - used, 0.0) for name in names]
     return [share / sum(shares) for share in shares]
 
 

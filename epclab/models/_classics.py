@@ -63,7 +63,8 @@ def multistate(states: int | Sequence[str] = 2) -> Model:
         raise InputError(
             f"Give a number of states, or a list of 2 to 60 different names other than 'dead', not {states!r}."
         )
-    survival, movement, capture, example = {}, {}, {}, {}
+    example: dict[str, float] = {}
+    survival, movement, capture = {}, {}, {}
     for here, tag in tags.items():
         survival[here] = {here: probability(f"phi_{tag}", f"survival in {here}"), "dead": ...}
         # Staying comes first, so that it is the reference under a formula.
@@ -92,6 +93,7 @@ def breeding() -> Model:
     start, go_on = probabilities({"psi_NB_B": "a non-breeder breeds next time", "psi_B_B": "a breeder breeds again"})
     p_nb, p_b = probabilities({"p_NB": "capture of non-breeders", "p_B": "capture of breeders"})
     delta_nb, delta_b = probabilities({"delta_NB": "a non-breeder is recognised", "delta_B": "a breeder is recognised"})
+    capture = {"NB": {"NB": p_nb, "not seen": ...}, "B": {"B": p_b, "not seen": ...}, "D": "not seen"}
     return Model(
         "breeding with uncertain states",
         [
@@ -99,7 +101,7 @@ def breeding() -> Model:
             Step("breeding", {"NB": {"NB": ..., "B": start}, "B": {"NB": ..., "B": go_on}}, symbol="Ψ"),
         ],
         [
-            Step("capture", {"NB": {"NB": p_nb, "not seen": ...}, "B": {"B": p_b, "not seen": ...}, "D": "not seen"}, symbol="E₁"),
+            Step("capture", capture, symbol="E₁"),
             Step(
                 "ascertainment",
                 {"NB": {"non-breeder": delta_nb, "unknown": ...}, "B": {"breeder": delta_b, "unknown": ...}},

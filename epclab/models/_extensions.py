@@ -63,7 +63,7 @@ class _Copies:
         self.names = {name for choice in self.choices for name in (choice.name, *choice.members)}
 
     def replacements(self, label: str) -> dict[Outcome, Expression]:
-        found = {}
+        found: dict[Outcome, Expression] = {}
         for choice in self.choices:
             copy = Choice(
                 check_name(f"{choice.name}_{label}"),

@@ -44,7 +44,8 @@ def litter_size() -> PathModel:
         "litter_size": Regression(
             "litters",
             {
-                2: f"~ 0 + mother_age + length + I(length ** 2) + I(mother_age == 'young'):day + {SPACE_USE} + (1 | year)",
+                2: f"~ 0 + mother_age + length + I(length ** 2) + I(mother_age == 'young'):day + {SPACE_USE} + (1 | "
+                "year)",
                 3: "~ 0 + mother_age + length",
             },
             prior_sd=1.5,
@@ -61,7 +62,8 @@ def litter_size() -> PathModel:
         ),
     }
     survival = cjs().vary(
-        phi="~ 0 + stage + cub:(mass + I(litter_size > 1) + length + girth + day + male + mother_unknown + mother_pelagic)"
+        phi="~ 0 + stage + cub:(mass + I(litter_size > 1) + length + girth + day + male + mother_unknown + "
+        "mother_pelagic)"
         " + older_male + older_unknown + older_pelagic",
         p=f"~ {SPACE_USE} + independent_male + (1 | time)",
     )
@@ -70,7 +72,8 @@ def litter_size() -> PathModel:
         regressions,
         survival.with_priors({"phi": Normal(0, 1.5), "p": Normal(0, 1.5)}),
         citation="Naciri M, Aars J, Andersen M, Blanchet M-A, Derocher AE, Gamelon M, Wiig Ø, Cubaynes S. Offspring "
-        "number, size, and survival: state-dependent optimization of litter size in a long-lived capital breeder. Ecosphere.",
+        "number, size, and survival: state-dependent optimization of litter size in a long-lived capital breeder. "
+        "Ecosphere.",
         positions={
             "length": (0, 0),
             "litter_size": (1.4, 1.2),

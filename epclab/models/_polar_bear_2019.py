@@ -17,7 +17,8 @@ BY_AGE = {
     "phi1": (0.90, 0.86), "phi2": (0.36, 0.51), "phi3": (0.44, 0.60),
     "cubs_lost": (0.42, 0.38), "S1": (0.36, 0.19), "S2": (0.22, 0.43),
     "yearlings_lost": (0.27, 0.55), "S3": (0.34, 0.22), "S4": (0.39, 0.23),
-    "alpha1": (0.51, 0.64), "alpha2": (0.15, 0.09), "alpha3": (0.31, 0.19), "beta1": (0.39, 0.46), "beta2": (0.23, 0.67),
+    "alpha1": (0.51, 0.64), "alpha2": (0.15, 0.09), "alpha3": (0.31, 0.19), "beta1": (0.39, 0.46),
+    "beta2": (0.23, 0.67),
 }  # fmt: skip
 DETECTION = {"p_1": 0.42, "p_2": 0.04, "share_1": 0.15, "share_2": 0.85}
 
@@ -63,10 +64,11 @@ def polar_bear_2019(*, mother_age: bool = True, detection_classes: bool = True) 
         ),
     ]
     fates = product([Step("now", {"Fo": "Fo"}), *year * 3])._cells["Fo"]
+    capture = {state: {event: p, "not seen": ...} for state, event in STATES.items()}
     model = Model(
         "polar bear 2019",
         year,
-        Step("capture", {s: {event: p, "not seen": ...} for s, event in STATES.items()} | {"D": "not seen"}, symbol="P"),
+        Step("capture", capture | {"D": "not seen"}, symbol="P"),
         states=STATES | {"D": "dead"},
         example={name: younger for name, (younger, _) in BY_AGE.items()} | {"p": 0.3},
         covariates={"age_at_first": range(5, 21)} if mother_age else None,

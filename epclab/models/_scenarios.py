@@ -118,7 +118,8 @@ def _roe_deer_scenarios() -> dict[str, Scenario]:
 
 
 def scenarios(model: str = "polar-bear", *names: str) -> dict[str, Scenario]:
-    """The designs of a model's paper, all or the named ones. A model without one gets "example", from its example values.
+    """The designs of a model's paper, all or the named ones. A model without one gets "example",
+    from its example values.
 
     Bears: S1 to S4. 2019 bears: low, medium, high, and "case study". Belugas: "475 MH" is 475 animals with medium
     adult and high calf detection.

@@ -91,7 +91,17 @@ def draw_graph(
                 spot = np.clip(path[len(path) // 2] + outward * (half + 3), box[0] + half, box[1] - half)
             boxes.append((spot, half))
             backing = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.92}
-            ax.text(*spot, plain(label), ha="center", va="center", fontsize=9.5, color=INK, bbox=backing, zorder=4)
+            ax.text(
+                spot[0],
+                spot[1],
+                plain(label),
+                ha="center",
+                va="center",
+                fontsize=9.5,
+                color=INK,
+                bbox=backing,
+                zorder=4,
+            )
     colours = [edge["colour"] for _, _, edge in edges]
     ax.add_collection(
         LineCollection(lines, colors=colours, linewidths=[e["width"] for _, _, e in edges], zorder=1), autolim=False

@@ -60,7 +60,9 @@ def goodness_of_fit(check: GoodnessOfFit, *, ax: Any = None) -> np.ndarray:
 
 
 def identifiability(result: Fit | Posterior, *, ax: Axes | None = None) -> Axes:
-    """For a fit, correlations between estimates, with confounded pairs crossed. For a posterior, overlap with the prior."""
+    """For a fit, correlations between estimates, with confounded pairs crossed. For a posterior,
+    overlap with the prior.
+    """
     names = chosen(result.values, None, MOST_ROWS)
     labels, places = [symbol(result.model, name) for name in names], range(len(names))
     if isinstance(result, Posterior):

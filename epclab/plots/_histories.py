@@ -101,7 +101,9 @@ def _stack(ax: Axes, table: pd.DataFrame, colours: dict[str, str], upto: int) ->
 
 
 def forward_steps(model: Model, steps: pd.DataFrame, occasion: Any = None, *, ax: Any = None) -> np.ndarray:
-    """From `epc.forward_steps`, five panels: predict, observe and update on one occasion, then filtered and smoothed."""
+    """From `epc.forward_steps`, five panels: predict, observe and update on one occasion,
+    then filtered and smoothed.
+    """
     occasions = list(steps.index.unique("occasion"))
     occasion = occasions[-1] if occasion is None else occasion
     require_known("occasion of this animal", [occasion], occasions)

@@ -7,6 +7,7 @@ from epclab.widgets._species import design_species, field_season, life_cycle
 from epclab.widgets._upload import upload
 
 __all__ = [
-    "best_litter", "design_species", "field_season", "fit_lab", "forward_algorithm", "life_cycle", "matrices", "planner",
+    "best_litter", "design_species", "field_season", "fit_lab", "forward_algorithm", "life_cycle", "matrices",
+    "planner",
     "upload", "what_if",
 ]  # fmt: skip

@@ -73,7 +73,7 @@ def fit_lab(
     years = w.IntSlider(occasions, min=3, max=max(30, occasions), continuous_update=False)
     animals = w.IntSlider(releases, min=1, max=max(300, releases), continuous_update=False)
     again = w.Button(description="Simulate and fit", button_style="primary")
-    one, other = w.Dropdown(options=names), w.Dropdown(options={"nothing": None} | {name: name for name in names})
+    one, other = w.Dropdown(options=names), w.Dropdown(options={"nothing": ""} | {name: name for name in names})
     settings = {**sliders.controls, "occasions": years, "releases": animals}
     state: dict[str, Any] = {"seed": 0, "stale": True}
     again.on_click(lambda _: state.update(stale=True))
@@ -91,7 +91,10 @@ def fit_lab(
         plots.profile(result, *dict.fromkeys(filter(None, [one.value, other.value])), ax=right)
         table = result.summary().dropna(subset="lower")
         covered = sum(row.lower <= truth[name] <= row.upper for name, row in table.iterrows())
-        verdict = f"Data set {state['seed']}: {len(result.data):,} simulated animals. {covered} of {len(table)} intervals hold the truth."
+        verdict = (
+            f"Data set {state['seed']}: {len(result.data):,} simulated animals. {covered} of {len(table)} intervals "
+            "hold the truth."
+        )
         return paragraphs([verdict]) + paragraphs(result.warnings, "⚠ ")
 
     panel = Panel({**settings, "again": again, "profile": one, "against": other}, draw, (7.6, 4.2))

@@ -18,7 +18,10 @@ from epclab._errors import FitWarning, InputError
 DPI = 110
 SIDE = "270px"
 # Widgets set a tall line height and a dark text colour of their own, which suits neither tables nor dark themes.
-TEXT = '<div class="tex2jax_ignore mathjax_ignore" style="line-height:1.35;color:var(--jp-content-font-color1,inherit)">{}</div>'
+TEXT = (
+    '<div class="tex2jax_ignore mathjax_ignore" '
+    'style="line-height:1.35;color:var(--jp-content-font-color1,inherit)">{}</div>'
+)
 
 
 class Panel(w.VBox):
@@ -54,8 +57,8 @@ class Panel(w.VBox):
         return self
 
     def _say(self, message: str) -> None:
-        box = '<div style="border-left:4px solid #E69F00;background:rgba(230,159,0,.15);padding:4px 8px;white-space:pre-wrap">{}</div>'
-        self.message.value = TEXT.format(box.format(html.escape(message))) if message else ""
+        style = "border-left:4px solid #E69F00;background:rgba(230,159,0,.15);padding:4px 8px;white-space:pre-wrap"
+        self.message.value = TEXT.format(f'<div style="{style}">{html.escape(message)}</div>') if message else ""
 
     def _refresh(self, _: Any = None) -> None:
         if self._quiet:
@@ -88,7 +91,8 @@ class Panel(w.VBox):
         image = ""
         if len(self.picture.value):
             bundle["image/png"] = base64.b64encode(self.picture.value).decode()
-            image = f'<img alt="The panel as it opens" style="max-width:100%" width="{self._size[0] * 90:.0f}" src="data:image/png;base64,{bundle["image/png"]}">'
+            source, width = f"data:image/png;base64,{bundle['image/png']}", round(90 * self._size[0])
+            image = f'<img alt="The panel as it opens" style="max-width:100%" width="{width}" src="{source}">'
         return bundle | {"text/html": image + self._still()}
 
 

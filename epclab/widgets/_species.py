@@ -15,35 +15,38 @@ from epclab.analysis.populations import demography
 from epclab.analysis.steady import steady
 from epclab.engine.simulation import simulate
 from epclab.language.model import Model
+from epclab.language.statement import require_known
 from epclab.models import family
 from epclab.widgets._panel import Panel, inline, labelled, paragraphs
 from epclab.widgets._sliders import Sliders
 
 
 def _fates(model: Model, values: Mapping[str, float], state: str) -> str:
-    chances, symbols, names = (
-        model.transition(values).loc[state],
-        model.transition().loc[state],
-        model._statement.states,
-    )
-    rows = [
-        f"<tr><td style='padding-right:10px'><b>{chance:.3f}</b></td><td style='padding-right:10px'>"
-        f"{html.escape(f'{fate}: {names[fate]}' if names[fate] else fate)}</td><td>{html.escape(symbols[fate])}</td></tr>"
-        for fate, chance in chances[symbols != "0"].sort_values(ascending=False).items()
-    ]
-    return f"<b>From {html.escape(names[state] or state)}, one step later</b><table style='font-size:12px'>{''.join(rows)}</table>"
+    chances, symbols = model.transition(values).loc[state], model.transition().loc[state]
+    names, cell = model._statement.states, "<td style='padding-right:10px'>{}</td>"
+    rows = ""
+    for fate, chance in chances[symbols != "0"].sort_values(ascending=False).items():
+        words = html.escape(f"{fate}: {names[fate]}" if names[fate] else fate)
+        rows += (
+            "<tr>" + "".join(map(cell.format, [f"<b>{chance:.3f}</b>", words, html.escape(symbols[fate])])) + "</tr>"
+        )
+    heading = f"<b>From {html.escape(names[state] or state)}, one step later</b>"
+    return f"{heading}<table style='font-size:12px'>{rows}</table>"
 
 
 def life_cycle(model: Model, values: Mapping[str, float] | None = None, *, state: str | None = None) -> Panel:
     """Move the rates and watch the arrows; choose a state to see its fates."""
     sliders = Sliders(model, values, transitions_only=True)
-    options = {"all states": None} | {f"{s}: {text}" if text else s: s for s, text in model._statement.states.items()}
-    chosen = w.Dropdown(options=options, value=state)
+    require_known("state", [state] if state else [], model.states)
+    options = {"all states": ""} | {f"{s}: {text}" if text else s: s for s, text in model._statement.states.items()}
+    chosen = w.Dropdown(options=options, value=state or "")
     dead = w.Checkbox(len(model._resolved.living) <= 3, description="arrows to death", indent=False)
 
     def draw(figure: Figure) -> str:
         rates = sliders.values()
-        plots.life_cycle(sliders.model, rates, state=chosen.value, dead=dead.value, ax=figure.add_axes((0, 0, 1, 1)))
+        plots.life_cycle(
+            sliders.model, rates, state=chosen.value or None, dead=dead.value, ax=figure.add_axes((0, 0, 1, 1))
+        )
         return _fates(sliders.model, rates, chosen.value) if chosen.value else "Wider arrows are likelier."
 
     panel = Panel(
@@ -72,7 +75,8 @@ def design_species() -> Panel:
         model = panel.model = family(**settings)
         plots.life_cycle(model, model.example, dead=False, ax=figure.add_axes((0, 0, 1, 1)))
         facts = (
-            f"{len(model.states)} states, {len(model.events)} events and {len(model.example)} parameters. At the example "
+            f"{len(model.states)} states, {len(model.events)} events and {len(model.example)} parameters. At the "
+            "example "
             f"values the growth rate is {demography(model, model.example).growth_rate:.3f}."
         )
         return (
@@ -113,7 +117,8 @@ def field_season(model: Model, values: Mapping[str, float] | None = None, *, occ
             name: lambda rng, *shape, ends=now[name]: rng.uniform(*ends, shape).round() for name in used & set(now)
         }
         data = simulate(
-            model, with_capture(model, start, now["capture"]) if rates else start, occasions=occasions, seed=now["seed"],
+            model, with_capture(model, start, now["capture"]) if rates else start, occasions=occasions,
+            seed=now["seed"],
             releases=[12] + [0] * (occasions - 1), covariates=dates,
             unsurveyed=[t + 1 for t in range(occasions) if t % now["effort"]],
         )  # fmt: skip

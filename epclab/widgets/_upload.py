@@ -51,7 +51,9 @@ def _read(files: Any, dates: Any, reader: Any, options: str) -> Histories:
 
 
 def upload(model: Model | None = None) -> Panel:
-    """Choose a file, and see how it was read and whether `model` can take it. The panel's `.data` holds the histories."""
+    """Choose a file, and see how it was read and whether `model` can take it.
+    The panel's `.data` holds the histories.
+    """
     file = w.FileUpload(description="Your data", button_style="primary")
     dates = w.FileUpload(description="Dates (optional)", layout={"width": "180px"})
     layout = w.Dropdown(options={"one row per animal": read_histories, "one row per capture": family_histories})

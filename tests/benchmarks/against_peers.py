@@ -62,10 +62,12 @@ def for_peers(name, model, data, values, folder):
         if k != "pi_NB"
     ]
     codes = {event: code for code, event in enumerate(epc.models.beluga().events)}
+    pair_code = [[codes.get(f"{a} & {b}", codes.get(f"{b} & {a}", 0)) for a in CATEGORIES] for b in CATEGORIES]
     case = {
-        "events": data.events[kept], "first": data.first[kept], "counts": counts, "days": days[kept], "mass": mass[kept],
+        "events": data.events[kept], "first": data.first[kept], "counts": counts, "days": days[kept],
+        "mass": mass[kept],
         "theta": np.array(theta), "calves": np.array([(*ages, -1, -1)[:2] for ages in [(), *CALVES.values()]]),
-        "pair_code": np.array([[codes.get(f"{a} & {b}", codes.get(f"{b} & {a}", 0)) for a in CATEGORIES] for b in CATEGORIES]),
+        "pair_code": np.array(pair_code),
     }  # fmt: skip
     for part, array in case.items():
         np.savetxt(folder / f"{name}.{part}.txt", array, fmt="%.17g")
@@ -103,7 +105,7 @@ def likelihoods(folder):
             gradient = compiled(name, case)
             assert abs(gradient() - expected) < 1e-6, (name, gradient(), expected)
             peers["JAX"] = seconds(gradient)
-        ours = seconds(lambda: density(point))  # noqa: B023
+        ours = seconds(lambda: density(point))
         compare(
             f"Value and gradient: {titles[name]}",
             ours,
@@ -126,12 +128,12 @@ def fits(data, tmb):
     compare("The same, with tables or tape already made", seconds(lambda: fit(False)), {"TMB": tmb.get("refit")}, "10×")
 
 
-def posteriors(folder, jags_draws=6000):
+def posteriors(folder, jags_draws=2000):
     model, data = epc.models.polar_bear(), epc.datasets.svalbard()
     epc.sample(model, data, draws=10, tune=20, progress=False)
     runs = [
         timed(lambda: epc.sample(model, data, draws=2000, chains=2, seed=seed, progress=False)) for seed in range(5)
-    ]  # noqa: B023
+    ]
     ours, rate = runs[0][0].summary(), np.median([run.summary()["ess_bulk"].min() / time for run, time in runs])
     case = for_peers("svalbard", BEAR, data, BEAR.example, folder)
 

@@ -68,7 +68,7 @@ def tasks():
         for animals in (10**5, 10**6):
             events = np.random.default_rng(0).integers(0, 2, (animals, 30)) | np.eye(30, dtype=int)[0]
             path = epc.write_histories(epc.Histories(events), f"{folder}/wide.csv")
-            row(f"Reading {animals:,} × 30 from CSV", duration(timed(lambda: epc.read_histories(path))[1]))  # noqa: B023
+            row(f"Reading {animals:,} × 30 from CSV", duration(timed(lambda: epc.read_histories(path))[1]))
     bears, design = epc.datasets.svalbard(), epc.models.scenarios("beluga")["475 MM"]
     row("Svalbard fit, six starts", duration(seconds(lambda: epc.fit(BEAR, bears.replace()))))
     epc.sample(BEAR, bears, draws=10, tune=20, progress=False)
@@ -77,7 +77,7 @@ def tasks():
         ("Beluga (475 simulated)", design.model, design.simulate(1)),
         ("Litter size", epc.models.litter_size(), epc.datasets.litter_size()),
     ]:
-        posterior, time = timed(lambda: epc.sample(model, data, seed=1, progress=False))  # noqa: B023
+        posterior, time = timed(lambda: epc.sample(model, data, seed=1, progress=False))
         table = posterior.summary()
         row(
             f"{title} posterior: smallest ESS {table['ess_bulk'].min():,.0f}, largest R-hat {table['r_hat'].max():.3f}",
@@ -94,7 +94,7 @@ def tasks():
         row(
             f"{title} slider to new picture",
             duration(seconds(lambda: (ends.reverse(), setattr(slider, "value", ends[0])), 0.3)),
-        )  # noqa: B023
+        )
 
 
 def lessons():
@@ -109,5 +109,5 @@ def lessons():
                 lambda: run(
                     name, Path(folder), "import os\nos.sched_setaffinity(0, [0])", f"results = {{'peak': {PEAK}}}"
                 )
-            )  # noqa: B023
+            )
             row(name, duration(time[1]), f"{time[0][0]['peak']:.2f} GB")

@@ -28,6 +28,7 @@ def bears():
     early = {"covariates": {"day": lambda rng, *shape: rng.integers(80, 91, shape)}}
     wrong = {
         "right model": seasonal,
+        "constant at the true mean": replace(seasonal, fitted=seasonal.model.fix(alpha=0.6)),
         "date ignored": replace(seasonal, fitted=seasonal.model.fix(alpha=0.5)),
         "date ignored, early season": replace(seasonal, fitted=seasonal.model.fix(alpha=0.5), simulate_options=early),
         "departure nearly ignored": replace(seasonal, fitted=seasonal.model.fix(alpha=0.05)),

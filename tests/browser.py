@@ -1,0 +1,68 @@
+"""JupyterLab as `epclab lab` starts it, and Chromium to drive it."""
+
+import contextlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+
+CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--no-first-run",
+    "--disable-quic",
+]
+
+
+@contextlib.contextmanager
+def jupyterlab(folder, theme="JupyterLab Light"):
+    """Yields the server's own record of its address and token."""
+    settings = folder / "settings" / "@jupyterlab" / "apputils-extension"
+    settings.mkdir(parents=True, exist_ok=True)
+    (settings / "themes.jupyterlab-settings").write_text(json.dumps({"theme": theme}))
+    (settings / "notification.jupyterlab-settings").write_text('{"fetchNews": "false", "checkForUpdates": false}')
+    (settings.parent / "notebook-extension").mkdir(exist_ok=True)
+    (settings.parent / "notebook-extension" / "tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')
+    homes = {
+        "JUPYTER_RUNTIME_DIR": "run",
+        "JUPYTER_CONFIG_DIR": "config",
+        "JUPYTERLAB_SETTINGS_DIR": "settings",
+        "JUPYTERLAB_WORKSPACES_DIR": "spaces",
+    }
+    flags = ["--no-browser", "--allow-root", "--ip=127.0.0.1", "--LabApp.extension_manager=readonly"]
+    command = [sys.executable, "-m", "epclab", "lab", folder / "work", "--", *flags]
+    with open(folder / "log", "w") as log:
+        server = subprocess.Popen(
+            command, env=os.environ | {k: str(folder / v) for k, v in homes.items()}, stderr=log, stdout=log
+        )
+    try:
+        for _ in range(600):
+            if "is running at" in (folder / "log").read_text() or server.poll() is not None:
+                break
+            time.sleep(0.1)
+        time.sleep(0.5)
+        yield json.loads(next((folder / "run").glob("jpserver-*.json")).read_text())
+    finally:
+        server.terminate()
+        server.wait(30)
+
+
+@contextlib.contextmanager
+def chromium(**options):
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET) as browser:
+        page = browser.new_page(viewport={"width": 1366, "height": 768}, **options)
+        page.set_default_timeout(90_000)
+        yield page
+
+
+def run_all(page, server, notebook, workspace="first"):
+    page.goto(f"{server['url']}lab/workspaces/{workspace}/tree/{notebook}?token={server['token']}&reset")
+    page.get_by_text("(ipykernel) | Idle").wait_for()
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.locator(".lm-Menu-itemLabel", has_text="Run All Cells").first.click()

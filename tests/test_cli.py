@@ -1,0 +1,155 @@
+import json
+import os
+import re
+import subprocess
+import sys
+import zipfile
+
+import nbformat
+import pytest
+from conftest import ROOT
+
+import epclab as epc
+from epclab.cli.main import MODELS, main
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, *more, status=0):
+        found, printed = main([*line.split(), *more]), capsys.readouterr()
+        assert found == status, printed.err
+        return printed.err if status else printed.out
+
+    return run
+
+
+@pytest.mark.parametrize("model", MODELS.split(", "))
+def test_what_simulate_writes_fit_reads(run, model):
+    run(f"simulate --model {model} --occasions 8 --releases 40 --seed 1 -o sim.csv")
+    printed = json.loads(run(f"fit sim.csv --model {model} --starts 1 --json"))
+    built = epc.models.named(model)
+    direct = epc.fit(built, epc.simulate(built, built.example, occasions=8, releases=40, seed=1), starts=1)
+    assert printed["loglik"] == pytest.approx(direct.loglik) and printed["data"]["simulated"]
+    assert list(printed["parameters"]) == list(direct.values)
+
+
+def test_fitting_svalbard(run, real_data):
+    assert (
+        "log-likelihood -1335.899" in (table := run("fit svalbard --model polar-bear"))
+        and "Warning: The estimate is on a boundary" in table
+    )
+    printed = json.loads(run("fit svalbard --option ordered false --min-captures 2 --json"))
+    assert printed["parameters"]["phi"]["estimate"] == pytest.approx(0.8886, abs=1e-4)
+
+
+def test_bayes_formulas_and_saved_results(run):
+    run("simulate --model cjs --value phi 0.9 --occasions 4 --seed 1")
+    printed = json.loads(
+        run("fit simulated.csv --model cjs --vary p ~time --fix phi 0.9 --method bayes --draws 50 --json -o post.epc")
+    )
+    assert printed["parameters"]["p[time=2]"]["mean"] == pytest.approx(epc.load("post.epc").values["p[time=2]"])
+    assert "p[time=4]" in run("fit simulated.csv --model post.epc")
+
+
+def test_study(run, tmp_path):
+    printed = json.loads(run("study s3 --replicates 2 --jobs 1 --json -o study.epc"))
+    assert printed["scenarios"]["S3"]["bias"] == epc.load("study.epc").summary().at["S3", "bias"]
+    assert os.listdir(tmp_path) == ["study.epc"]
+
+
+@pytest.mark.parametrize(
+    "line, message",
+    [
+        ("fit nothing.csv", "no file nothing.csv"), ("fit bad.csv --model cjz", "Did you mean 'cjs'"),
+        ("fit bad.csv --model cjs", "animal 2, occasion 2"),
+        ("fit bad.csv --read hedaer true", "Did you mean 'header'"),
+        ("fit bad.csv --read occasions 3", "must be a list"), ("fit bad.csv --option ordered maybe", "true or false"),
+        ("fit bad.csv --fix phi high", "must be a number"), ("fit bad.csv -o bad.csv", "overwrite the data"),
+        ("fit bad.csv --model litter-size", "path model needs"), ("simulate --value phi 2", "between 0 and 1"),
+        ("simulate -o no/where.csv", "does not exist"), ("simulate --scenario S9", "no scenario"),
+        ("study --replicates 0", "replicates"), ("lab bad.csv --copy-only", "Choose another folder"),
+        ("report 00_tuor", "Did you mean '00_tour'"), ("report 00_tour -p sead 1", "Did you mean 'seed'"),
+        ("report 00_tour -p seed one", "whole number"), ("report 00_tour -f bad.csv", "must hold lines"),
+        ("report 00_tour -o bad.csv", "must end in .html"),
+        ("report analysis -p data nothing.csv", "no file nothing.csv"),
+    ],
+)  # fmt: skip
+def test_a_mistake_gives_one_message(run, tmp_path, line, message):
+    (tmp_path / "bad.csv").write_text("ch\n101\n130\n")
+    printed = run(line, status=2)
+    assert message in printed and printed.startswith("epclab: ") and printed.count("\n") == 1
+    assert os.listdir(tmp_path) == ["bad.csv"]
+
+
+def test_lab_never_overwrites_an_edit(run, tmp_path):
+    run("lab work --copy-only")
+    (tmp_path / "work/00_tour.ipynb").write_text("mine")
+    (tmp_path / "work/papers/beluga.ipynb").unlink()
+    assert "Kept your versions of: 00_tour.ipynb" in run("lab work --copy-only")
+    assert (tmp_path / "work/00_tour.ipynb").read_text() == "mine" and (tmp_path / "work/papers/beluga.ipynb").exists()
+
+
+def assert_self_contained(page):
+    assert "<script" not in page and "<link" not in page and not re.findall(r'src="(?!data:)|url\(|@import', page)
+
+
+def test_an_analysis_report(run, tmp_path):
+    model = epc.models.cjs()
+    data = epc.simulate(
+        model,
+        model.example,
+        occasions=6,
+        covariates={"site": lambda rng, n, _: rng.choice(["<script>", "$x^$"], n)},
+        seed=1,
+    )
+    epc.write_histories(data, "my birds.csv")
+    (tmp_path / "run.yaml").write_text("model: cjs\nvary: {p: '~ site'}\nreplicates: 20\nseed: 3\ntitle: <script>\n")
+    run("report analysis -f run.yaml -p seed 5 -o out.html -p data", "my birds.csv")
+    page = (tmp_path / "out.html").read_text()
+    assert_self_contained(page)
+    phi = epc.fit(model.vary(p="~ site"), data).values["phi"]
+    for text in (
+        f"{phi:.3f}",
+        "These data are simulated",
+        "3.SR",
+        "constant rates",
+        "<math",
+        "Seed 5",
+        data.checksum,
+        "Gimenez",
+        "has power",
+    ):
+        assert text in page
+    assert "epc.plots" not in page and page.count("data:image/png") == 6
+
+
+def test_a_failing_notebook_of_ones_own(run):
+    nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell("1 / 0")]), "mine.ipynb")
+    assert "stopped at cell 1 with ZeroDivisionError" in run("report mine.ipynb", status=2)
+
+
+def test_the_wheel_carries_the_notebooks_and_runs_outside_the_checkout(tmp_path):
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site"), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+
+    def command(*words):
+        return subprocess.run(
+            [sys.executable, "-m", "epclab", *words],
+            cwd=tmp_path,
+            env=environment,
+            check=True,
+            capture_output=True,
+            text=True,
+        )
+
+    command("simulate", "--seed", "1")
+    assert "compiling the engine" in command("fit", "simulated.csv").stderr and any(
+        (tmp_path / "cache").rglob("kernel*.nbi")
+    )
+    assert not command("report", "00_tour").stderr
+    page = (tmp_path / "00_tour.html").read_text()
+    assert_self_contained(page)
+    assert "compiling" not in page and page.count("data:image/png") == 4 and "<details>" in page
