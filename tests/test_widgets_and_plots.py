@@ -1,5 +1,6 @@
 import gc
 import itertools
+from datetime import datetime
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -99,7 +100,13 @@ def test_designing_a_species():
 def test_uploading():
     panel = epc.widgets.upload(CJS)
     panel.controls["file"].value = [
-        {"name": "../<b>.txt", "content": memoryview(b"1 0 1 2\n1 1 3 1\n"), "type": "", "size": 1, "last_modified": 0}
+        {
+            "name": "../<b>.txt",
+            "content": memoryview(b"1 0 1 2\n1 1 3 1\n"),
+            "type": "",
+            "size": 1,
+            "last_modified": datetime.now(),
+        }
     ]
     assert "last_column" in panel.message.value and "<b>" not in panel.message.value and panel.data is None
     panel.controls["options"].value = "last_column='count'"

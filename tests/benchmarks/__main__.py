@@ -11,7 +11,8 @@ import epclab as epc
 
 SPEED = {"peers": against_peers.main, "scale": ourselves.scale, "tasks": ourselves.tasks, "lessons": ourselves.lessons}
 STUDIES = {
-    name: getattr(validation, name) for name in ("svalbard", "bears", "bears_bayes", "library", "checks", "litters")
+    name: getattr(validation, name)
+    for name in ("svalbard", "bears", "bears_bayes", "library", "belugas", "belugas_bayes", "checks", "litters")
 }
 
 if __name__ == "__main__":

@@ -128,7 +128,7 @@ def fits(data, tmb):
     compare("The same, with tables or tape already made", seconds(lambda: fit(False)), {"TMB": tmb.get("refit")}, "10×")
 
 
-def posteriors(folder, jags_draws=2000):
+def posteriors(folder, jags_draws=1000):
     model, data = epc.models.polar_bear(), epc.datasets.svalbard()
     epc.sample(model, data, draws=10, tune=20, progress=False)
     runs = [

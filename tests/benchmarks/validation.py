@@ -10,6 +10,7 @@ from joblib import Parallel, delayed
 import epclab as epc
 
 MEASURES = ["bias", "mae", "rmse", "coverage"]
+VITAL, SHOWN = ["Sn", "Sb", "Sy", "phi_C", "psi_N", "psi_B"], ["250 LL", "475 MM", "1000 HH"]
 
 
 def _study(title, scenarios, by_parameter=False, **options):
@@ -64,13 +65,31 @@ def library():
         for name in ("roe-deer", "family", "beluga-simple", "recoveries")
     }
     _study("Other models", others)
+
+
+def belugas():
     whales = {k: replace(s, fit_options={"starts": 2}) for k, s in epc.models.scenarios("beluga").items()}
-    vital = ["Sn", "Sb", "Sy", "phi_C", "psi_N", "psi_B"]
-    table = epc.study(whales, replicates=50, parameters=vital, seed=1, progress=False).by_parameter()
+    _vital_rates(
+        "Belugas, 27 designs by maximum likelihood",
+        epc.study(whales, replicates=50, parameters=VITAL, seed=1, progress=False),
+    )
+
+
+def belugas_bayes():
+    options = {"chains": 2, "draws": 300, "tune": 250}
+    whales = {k: replace(s, fit_options=options) for k, s in epc.models.scenarios("beluga", *SHOWN).items()}
+    _vital_rates(
+        "Belugas by NUTS", epc.study(whales, replicates=50, method="bayes", parameters=VITAL, seed=1, progress=False)
+    )
+
+
+def _vital_rates(title, study):
+    table = study.by_parameter()
     table["relative bias"] = (table["bias"] / table["truth"]).abs()
-    heading("Beluga vital rates, 27 designs", "Design", "Largest relative bias", "Largest RMSE", "Coverage")
-    for name, part in [*((k, table.loc[k]) for k in ("250 LL", "475 MM", "1000 HH")), ("all", table)]:
-        row(name, f"{part['relative bias'].max():.1%}", f"{part['rmse'].max():.3f}", f"{part['coverage'].mean():.3f}")
+    heading(f"{title} ({len(study.failures)} failed)", "Design", "Largest relative bias", "Largest RMSE", "Coverage")
+    for name, part in [*((k, table.loc[k]) for k in SHOWN), ("all", table)]:
+        worst = f"{part['relative bias'].max():.1%} ({part['relative bias'].idxmax()})"
+        row(name, worst, f"{part['rmse'].max():.3f}", f"{part['coverage'].mean():.3f}")
 
 
 def _p_values(truth, values, fitted, design, seed):
