@@ -90,7 +90,8 @@ def estimates(result: Result) -> None:
     summary.insert(
         0, "meaning", [meanings[base_name(name)] + " (logit scale)" * (":" in name) for name in summary.index]
     )
-    table(summary)
+    symbols = result.model.parameters["symbol"]
+    table(summary.rename(index=lambda name: f"{name} ({symbols[name]})" if symbols.get(name, name) != name else name))
 
 
 def overview(result: Result) -> None:

@@ -12,7 +12,7 @@ import epclab as epc
 COLUMNS = ["ID", "Date", "Sex", "Age", "young age", "young_count"]
 ROWS = [
     [1, "20/04/2001", "F", "8", "cub", 3],
-    [1, "02/04/2001", "f", "8", "cub", 1],
+    ["1.0", "02/04/2001", "f", "8.0E+00", "cub", 1],
     [2, "05/04/2001", "M", "adult", None, None],
     [3, "05/04/2001", "f", "yearling", None, None],
     [3, "15/04/2003", "f", "3", "none", None],

@@ -58,6 +58,7 @@ def test_the_classic_files(real_data):
         "Dippers of the Moselle, 1981\n\n" + CLEAN.replace("\nb", "\n,,,,,\n\nb") + "\n\n", "Dippers,,,,,\n" + CLEAN,
         "sep=;\n" + CLEAN.replace(",", ";"), CLEAN.replace("1.5", '"1,5"'), CLEAN.replace(",1,", ",1.0,"),
         CLEAN.replace("mâle,3", "MÂLE,3"), CLEAN.removeprefix("id,"), CLEAN.removeprefix("id"),
+        CLEAN.replace(" ", "\xa0"),
     ],
     ids=lambda content: ascii(content)[:25],
 )  # fmt: skip
@@ -170,6 +171,8 @@ def test_ambiguous_dates_are_never_guessed(read):
         ("d.csv", "ch,freq\n101,1.5", "line 2: the count must be a whole number"),
         ("d.csv", "1,0,1,2\n0,1,0,1", "last_column="),
         ("d.csv", "id,date,age\n1,2001-04-03,5", "family_histories"),
+        ("d.csv", CLEAN + "Total,2,2,1,,", "line 5: 'Total' looks like a row of totals"),
+        ("d.csv", CLEAN.encode().replace(b"b,", b"b\xe9,"), "line 3: the file is UTF-8 except"),
         ("d.csv", "", "holds no data"),
         ("d.csv", "id,1981,1982\n", "no data below it"),
         ("d.csv", b"\x00\x01\x02\xff" * 9, "not a text file"),

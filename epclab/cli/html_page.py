@@ -25,6 +25,7 @@ details { margin: .5em 0 } summary { cursor: pointer; color: #0072B2 }
 .highlight { background: #f6f7f8; padding: 1px 10px; border-radius: 4px }
 .output_subarea { overflow-x: auto } .output_stderr { border-left: 4px solid #E69F00; padding-left: 8px }
 .output_stderr pre { white-space: pre-wrap } .anchor-link, .prompt { display: none }
+math { font-family: "STIX Two Math", "Cambria Math", "Latin Modern Math", "DejaVu Math TeX Gyre", math }
 math[display=block] { margin: .8em 0 }
 @media screen and (prefers-color-scheme: dark) {
   body { color: #ddd; background: #1b1b1b } a, summary { color: #56B4E9 } img { background: #fff; border-radius: 4px }

@@ -12,7 +12,7 @@ import pandas as pd
 from epclab._errors import InputError, listing
 from epclab.data import cells
 from epclab.data.event_codes import BLANK, NO_SURVEY
-from epclab.data.roles import Roles, are_years, occasion_label
+from epclab.data.roles import TOTALS, Roles, are_years, occasion_label
 from epclab.data.table import Column, Table, plain_name
 
 YES = {"1", "-1", "yes", "true", "y", "t"}
@@ -24,6 +24,8 @@ def read_ids(table: Table, position: int | None) -> np.ndarray | None:
         return None
     column = table.columns[position]
     problems = table.faults(column, lambda text: not text, lambda _: "the id is missing. Give the animal one.")
+    cause = "'{}' looks like a row of totals, and not an animal. Remove it."
+    problems += table.faults(column, lambda text: text.lower() in TOTALS, cause.format)
     ids = column.map(occasion_label)
     first_line: dict[Any, int] = {}
     for row in np.flatnonzero(pd.Index(ids).duplicated(keep=False) & (ids != ""))[:10_000]:

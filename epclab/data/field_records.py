@@ -14,7 +14,7 @@ from epclab.data import cells
 from epclab.data.histories import Histories, check_size
 from epclab.data.roles import ID_NAMES, occasion_label
 from epclab.data.sources import open_table
-from epclab.data.table import Table
+from epclab.data.table import NUMBER, Table
 
 USUAL_NAMES = {
     "id": (*ID_NAMES[:-2], "bear_id"),
@@ -37,8 +37,9 @@ SEXES = {"f": "female", "female": "female", "m": "male", "male": "male", "u": ""
 
 
 def _age(text: str) -> float | None:
-    if years := re.fullmatch(r"(\d{1,3})([.,]\d+)?\s*(y|yr|yo|yrs|years?)?", text.lower()):
-        return float(years[1])
+    number = re.sub(r"\s*(y|yr|yo|yrs|years?)$", "", text.lower())
+    if NUMBER.fullmatch(number):
+        return years // 1 if 0 <= (years := float(number.replace(",", "."))) < 1000 else None
     return np.nan if cells.is_missing(text) else AGE_WORDS.get(text.lower())
 
 

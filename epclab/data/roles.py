@@ -13,6 +13,7 @@ from epclab._errors import listing
 from epclab.data.cells import is_missing, numbers, unshielded
 from epclab.data.table import FIRST_YEAR, NUMBERED, Column, Table, plain_name
 
+TOTALS = ("total", "totals", "sum")
 ID_NAMES = ("id", "animal", "animal_id", "id_nr", "individual", "ind", "ring", "band", "tag", "", "unnamed:_0")
 COUNT_NAMES = ("count", "freq", "frequency", "counts")
 BRACKETED = re.compile(r"([^\[]*)\[(.*)\]", re.DOTALL)
@@ -35,7 +36,8 @@ class Roles:
 
 
 def occasion_label(text: str) -> Any:
-    return int(text) if re.fullmatch(r"-?(0|[1-9]\d{0,14})", text) else unshielded(text)
+    whole = re.fullmatch(r"(-?(?:0|[1-9]\d{0,14}))(\.0)?", text)
+    return int(whole[1]) if whole else unshielded(text)
 
 
 def named_roles(table: Table, id_column: Any, count_column: Any, occasion_columns: Any) -> Roles:

@@ -28,7 +28,7 @@ MAX_COLUMNS = 50_000
 
 def cell_text(value: Any) -> str:
     if isinstance(value, str):
-        return value.strip().replace("−", "-")
+        return value.strip().replace("−", "-").replace("\xa0", " ")
     if value is None or pd.isna(value):
         return ""
     if isinstance(value, datetime.date):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 from pathlib import Path
 
 from epclab._errors import InputError
@@ -58,6 +59,13 @@ def decode(content: bytes, name: str, encoding: str | None, notes: list[str]) ->
             break
         except LookupError:
             raise InputError(f"'{candidate}' is not an encoding. Common ones: utf-8, cp1252, utf-16.") from None
+        except UnicodeDecodeError as error:
+            # Windows-1252 text hardly ever holds a valid UTF-8 letter, so a file with both is damaged.
+            if not stated and candidate == "utf-8" and re.search(rb"\xc3[\xa0-\xbf]", content):
+                line = content.count(b"\n", 0, error.start) + 1
+                raise InputError(
+                    f"{name}, line {line}: the file is UTF-8 except for a character here. Retype it, or give encoding=."
+                ) from None
         except UnicodeError:
             continue
     else:

@@ -21,7 +21,7 @@ from epclab.data.cells import shielded
 from epclab.data.histories import Histories, require_histories
 from epclab.data.mark_files import DESCRIPTION, MISSING_NUMBER
 from epclab.data.reading import FORMAT
-from epclab.data.roles import COUNT_NAMES, FORMAT_COLUMN, ID_NAMES, RESERVED, occasion_label
+from epclab.data.roles import COUNT_NAMES, FORMAT_COLUMN, ID_NAMES, RESERVED, TOTALS, occasion_label
 from epclab.data.table import cell_text
 
 Columns = dict[str, np.ndarray]
@@ -35,9 +35,10 @@ def _texts(values: Any, spell: Callable[[Any], str] | None = None) -> np.ndarray
 
 
 def _label(value: Any) -> str:
-    """An id or an occasion. Text that would read back as a number is shielded too."""
+    """An id or an occasion. Text that would read back as a number or a total is shielded too."""
     text = cell_text(value) if not isinstance(value, str) else shielded(value)
-    return f"'{text}'" if isinstance(value, str) and not isinstance(occasion_label(text), str) else text
+    misread = not isinstance(occasion_label(text), str) or text.lower() in TOTALS
+    return f"'{text}'" if isinstance(value, str) and misread else text
 
 
 def _heading(name: str, values: np.ndarray) -> str:

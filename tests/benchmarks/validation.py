@@ -122,11 +122,11 @@ def checks(studies=200):
             birds,
         ),
     }
-    for k, (name, truth) in enumerate(truths.items()):
+    tests = ["time to next sighting", "pairs of successive events", "captures per animal", "m-array", "3.SR", "2.CT"]
+    heading(f"Share of {studies} simulated studies with p at most 0.05", "Truth", *tests)
+    for name, truth in truths.items():
         p = pd.DataFrame(Parallel(-1)(delayed(_p_values)(*truth, seed) for seed in range(studies)))
-        if not k:
-            heading(f"Share of {studies} simulated studies with p at most 0.05", "Truth", *p.columns)
-        row(name, *((p <= 0.05).mean().round(3)))
+        row(name, *(f"{(p[test] <= 0.05).mean():.3f}" if test in p else "" for test in tests))
 
 
 def litters():
