@@ -47,11 +47,12 @@ def _loop(centre: np.ndarray, taken: np.ndarray, radius: float, box: np.ndarray)
     return ring[np.linalg.norm(ring - centre, axis=1) > radius + 0.5]
 
 
-def _label_spot(path: np.ndarray, half: np.ndarray, boxes: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
-    """The point nearest the middle of the path where a label of this half size overlaps least."""
+def _label_spot(path: np.ndarray, half: np.ndarray, boxes: list[Any], others: np.ndarray) -> np.ndarray:
+    """The point nearest the middle of the path where a label of this half size overlaps least, off other paths."""
     centres, halves = (np.array(part) for part in zip(*boxes))
     overlap = np.maximum(half + halves - np.abs(path[:, None] - centres), 0).prod(axis=-1).sum(axis=1)
-    return path[np.argmin(overlap + np.abs(np.linspace(-1, 1, len(path)) - 0.1))]
+    crossed = (np.abs(path[:, None] - others) < half + 3).all(axis=-1).any(axis=1)
+    return path[np.argmin(overlap + 2 * crossed + np.abs(np.linspace(-1, 1, len(path)) - 0.1))]
 
 
 def draw_graph(
@@ -85,7 +86,7 @@ def draw_graph(
         if label := edge.get("label"):
             rows = label.split("\n")
             half = np.array([3.0 * max(map(len, rows)) + 3, 6.0 * len(rows) + 1])
-            spot = _label_spot(path, half, boxes)
+            spot = _label_spot(path, half, boxes, np.vstack([places, *(p for p in paths.values() if p is not path)]))
             if a == b:  # beside a loop, which it would otherwise hide
                 outward = (path[len(path) // 2] - at[a]) / np.linalg.norm(path[len(path) // 2] - at[a])
                 spot = np.clip(path[len(path) // 2] + outward * (half + 3), box[0] + half, box[1] - half)

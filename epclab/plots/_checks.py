@@ -86,7 +86,7 @@ def identifiability(result: Fit | Posterior, *, ax: Axes | None = None) -> Axes:
         ax.set_xticks(places, labels, rotation=90, fontsize=9)
         titled(
             ax,
-            f"Rank {result.rank}; ×: confounded; grey: no error" + "\n" * result.data.simulated,
+            f"Rank {result.rank}; ×: confounded\nGrey: no standard error",
             result.data.simulated,
         )
     ax.set_yticks(places, labels, fontsize=9)

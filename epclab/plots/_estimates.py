@@ -98,6 +98,7 @@ def prior_posterior(posterior: Posterior, parameters: Sequence[str] | None = Non
         one.stairs(np.histogram(draws[name], edges)[0] / len(draws), edges, fill=True, color=BLUE, alpha=0.8)
         one.stairs(np.histogram(prior[name], edges)[0] / len(prior), edges, color=ORANGE, linewidth=1.6)
         one.set_yticks([])
+        one.locator_params("x", nbins=3)
         one.spines["left"].set_visible(False)
         one.set_title(f"{symbol(posterior.model, name)}\noverlap {overlap[name]:.0%}", fontsize=9.5)
     _heading(grid, "Prior (line) and posterior (filled)", posterior.data.simulated, ax is None)
