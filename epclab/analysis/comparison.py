@@ -12,7 +12,7 @@ import pandas as pd
 from epclab._errors import InputError
 from epclab.inference.derived import require_result
 from epclab.inference.fit import Fit
-from epclab.inference.nuts import library
+from epclab.inference.nuts import inference_data, library
 from epclab.inference.posterior import Posterior
 from epclab.inference.result import Result, announce
 
@@ -49,17 +49,28 @@ def _by_aic(fits: Mapping[str, Fit], c_hat: float | None) -> pd.DataFrame:
     return table.astype({"parameters": int}).sort_values(criterion)
 
 
+def _left_out(posterior: Posterior) -> tuple[np.ndarray, int]:
+    """Each animal's log predictive density when left out, and for how many animals it is unreliable."""
+    whole = posterior.to_arviz()
+    terms = np.asarray(whole.log_likelihood["history"])
+    varies = np.ptp(terms, axis=(0, 1)) > 1e-9  # an animal first seen on the last occasion has no tail to smooth
+    densities = terms[0, 0].copy()
+    if not varies.any():
+        return densities, 0
+    draws = {name: np.asarray(values) for name, values in whole.posterior.data_vars.items()}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the caller reports large Pareto k
+        loo = library("arviz").loo(
+            inference_data({"posterior": draws, "log_likelihood": {"history": terms[..., varies]}}), pointwise=True
+        )
+    densities[varies] = loo.loo_i if hasattr(loo, "loo_i") else loo.elpd_i
+    return densities, int((np.asarray(loo.pareto_k) > UNRELIABLE_PARETO_K).sum())
+
+
 def _by_loo(posteriors: Mapping[str, Posterior]) -> pd.DataFrame:
     pointwise, rows = {}, {}
     for name, posterior in posteriors.items():
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # reported below; and a last-occasion animal has a constant likelihood
-            loo = library("arviz").loo(posterior.to_arviz(), pointwise=True)
-        pointwise[name] = np.asarray(loo.loo_i if hasattr(loo, "loo_i") else loo.elpd_i)
-        varies = np.repeat(np.ptp(posterior._pointwise, axis=0) > 1e-9, posterior.data.counts)
-        constant = np.repeat(posterior._pointwise[0], posterior.data.counts)
-        pointwise[name] = np.where(varies, pointwise[name], constant)
-        doubtful = int((varies & (np.asarray(loo.pareto_k) > UNRELIABLE_PARETO_K)).sum())
+        pointwise[name], doubtful = _left_out(posterior)
         rows[name] = {"elpd_loo": pointwise[name].sum(), "se": _se_of_sum(pointwise[name]), "unreliable": doubtful}
         announce([f"LOO is unreliable for {doubtful} animals under '{name}' (Pareto k above 0.7)."] * bool(doubtful))
     table = pd.DataFrame(rows).T.sort_values("elpd_loo", ascending=False).astype({"unreliable": int})
