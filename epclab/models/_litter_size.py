@@ -7,7 +7,7 @@ from epclab.language.priors import Normal
 from epclab.models._classics import cjs
 
 SPACE_USE = "unknown + pelagic"
-# What simulations start from: our posterior means for the Svalbard data.
+# What simulations start from: values near the posterior means for the Svalbard data.
 EXAMPLE = {
     "length:mother_age[middle]": 0.18, "length:mother_age[old]": 0.42, "length:mother_age[young]": -0.06,
     "length:unknown": -0.31, "length:pelagic": -0.12, "length:sd(cohort)": 0.31, "length:sd": 0.94,
