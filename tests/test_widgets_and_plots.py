@@ -62,7 +62,7 @@ def test_fates_follow_the_sliders_and_bad_values_get_a_message():
 def test_two_hundred_moves_leak_no_figure():
     def figures():
         gc.collect()
-        return sum(isinstance(thing, Figure) for thing in gc.get_objects())
+        return sum(type(thing) is Figure for thing in gc.get_objects())  # isinstance fails on a dead weak proxy
 
     panel, before = epc.widgets.life_cycle(CJS), figures()
     for value in np.linspace(0, 1, 200):
