@@ -51,18 +51,15 @@ def _by_aic(fits: Mapping[str, Fit], c_hat: float | None) -> pd.DataFrame:
 
 def _left_out(posterior: Posterior) -> tuple[np.ndarray, int]:
     """Each animal's log predictive density when left out, and for how many animals it is unreliable."""
-    whole = posterior.to_arviz()
-    terms = np.asarray(whole.log_likelihood["history"])
+    terms = np.asarray(posterior.to_arviz().log_likelihood["history"])
     varies = np.ptp(terms, axis=(0, 1)) > 1e-9  # an animal first seen on the last occasion has no tail to smooth
     densities = terms[0, 0].copy()
     if not varies.any():
         return densities, 0
-    draws = {name: np.asarray(values) for name, values in whole.posterior.data_vars.items()}
+    groups = posterior._groups() | {"log_likelihood": {"history": terms[..., varies]}}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the caller reports large Pareto k
-        loo = library("arviz").loo(
-            inference_data({"posterior": draws, "log_likelihood": {"history": terms[..., varies]}}), pointwise=True
-        )
+        loo = library("arviz").loo(inference_data(groups), pointwise=True)
     densities[varies] = loo.loo_i if hasattr(loo, "loo_i") else loo.elpd_i
     return densities, int((np.asarray(loo.pareto_k) > UNRELIABLE_PARETO_K).sum())
 
@@ -82,16 +79,20 @@ def _se_of_sum(values: np.ndarray) -> float:
     return float(np.sqrt(len(values) * values.var()))
 
 
+def _label(position: int, result: Result) -> str:
+    model = require_result(result).model
+    return " ".join([f"{position}: {model.name}", *(k + text for k, text in model._constraints.formulas.items())])
+
+
 def compare(results: Mapping[str, Result] | Sequence[Result], *, c_hat: float | None = None) -> pd.DataFrame:
     """A table with the best model first: AIC for fits (QAIC, given `c_hat`), and LOO for posteriors."""
     if isinstance(results, Result) or len(results) < 2:
         raise InputError("compare takes a list of two or more fits, or a dict of them by name.")
-    named: dict[str, Any] = dict(results) if isinstance(results, Mapping) else {}
-    for position, result in enumerate(() if named else results, 1):
-        formulas = require_result(result).model._constraints.formulas
-        named[
-            " ".join([f"{position}: {require_result(result).model.name}", *(k + text for k, text in formulas.items())])
-        ] = result
+    named: dict[str, Any] = (
+        dict(results)
+        if isinstance(results, Mapping)
+        else {_label(k, result): result for k, result in enumerate(results, 1)}
+    )
     first, *others = named
     for name in others:
         if fault := _difference(require_result(named[first]), require_result(named[name])):
