@@ -22,7 +22,7 @@ from epclab._files import check_writable, write_atomically
 from epclab.cli.html_page import html_page
 from epclab.cli.lab import packaged_files
 from epclab.cli.values import parsed
-from epclab.data.text_files import decode, read_bytes
+from epclab.data.read.text_files import decode, read_bytes
 
 
 class _ThisPython(KernelSpecManager):

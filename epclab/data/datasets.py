@@ -14,11 +14,11 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from epclab._errors import InputError, check_options, listing
-from epclab.data.field_records import family_histories
 from epclab.data.histories import Histories
 from epclab.data.litters import LitterData, litter_data
-from epclab.data.r_files import r_objects
-from epclab.data.reading import read_histories
+from epclab.data.read.families import family_histories
+from epclab.data.read.r_files import r_objects
+from epclab.data.read.wide import read_histories
 
 __all__ = ["dippers", "geese", "litter_size", "named", "shearwaters", "svalbard", "svalbard_captures", "weaning"]
 

@@ -17,12 +17,12 @@ import pandas as pd
 
 from epclab._errors import InputError, unknown
 from epclab._files import PathLike, write_atomically
-from epclab.data.cells import shielded
 from epclab.data.histories import Histories, require_histories
-from epclab.data.mark_files import DESCRIPTION, MISSING_NUMBER
-from epclab.data.reading import FORMAT
-from epclab.data.roles import COUNT_NAMES, FORMAT_COLUMN, ID_NAMES, RESERVED, TOTALS, occasion_label
-from epclab.data.table import cell_text
+from epclab.data.read.cells import shielded
+from epclab.data.read.mark_files import DESCRIPTION, MISSING_NUMBER
+from epclab.data.read.roles import COUNT_NAMES, FORMAT_COLUMN, ID_NAMES, RESERVED, TOTALS, occasion_label
+from epclab.data.read.table import cell_text
+from epclab.data.read.wide import FORMAT
 
 Columns = dict[str, np.ndarray]
 MARK_CODES = np.array(list("0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ."))

@@ -14,9 +14,9 @@ from matplotlib.figure import Figure
 
 from epclab import plots
 from epclab._errors import InputError, check_options
-from epclab.data.field_records import family_histories
 from epclab.data.histories import Histories
-from epclab.data.reading import read_histories
+from epclab.data.read.families import family_histories
+from epclab.data.read.wide import read_histories
 from epclab.engine.likelihood import check
 from epclab.language.model import Model
 from epclab.widgets._panel import Panel, inline, paragraphs

@@ -10,7 +10,7 @@ import numpy as np
 
 from epclab._errors import InputError, listing
 from epclab.data.histories import MAX_EVENT, check_size
-from epclab.data.table import MISSING, Column, Table
+from epclab.data.read.table import MISSING, Column, Table
 
 NO_SURVEY, BLANK = -1, -2
 WHOLE = re.compile(r"(\d{1,9})([.,]0+)?")

@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError
-from epclab.data.r_files import choose, is_r_file, r_objects
-from epclab.data.table import Table, cell_text, check_cells, from_frame, from_rows, from_text
-from epclab.data.text_files import MAX_BYTES, decode, read_bytes, too_large
+from epclab.data.read.r_files import choose, is_r_file, r_objects
+from epclab.data.read.table import Table, cell_text, check_cells, from_frame, from_rows, from_text
+from epclab.data.read.text_files import MAX_BYTES, decode, read_bytes, too_large
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 

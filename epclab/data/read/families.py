@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, listing, unknown, whole_number
-from epclab.data import cells
 from epclab.data.histories import Histories, check_size
-from epclab.data.roles import ID_NAMES, occasion_label
-from epclab.data.sources import open_table
-from epclab.data.table import NUMBER, Table
+from epclab.data.read import cells
+from epclab.data.read.roles import ID_NAMES, occasion_label
+from epclab.data.read.sources import open_table
+from epclab.data.read.table import NUMBER, Table
 
 USUAL_NAMES = {
     "id": (*ID_NAMES[:-2], "bear_id"),

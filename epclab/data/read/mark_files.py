@@ -11,10 +11,10 @@ from urllib.parse import unquote
 import numpy as np
 
 from epclab._errors import InputError, listing
-from epclab.data.cells import numbers
-from epclab.data.event_codes import split_histories
-from epclab.data.roles import FORMAT_COLUMN
-from epclab.data.table import NUMBER, Column, Table, check_cells, from_rows
+from epclab.data.read.cells import numbers
+from epclab.data.read.event_codes import split_histories
+from epclab.data.read.roles import FORMAT_COLUMN
+from epclab.data.read.table import NUMBER, Column, Table, check_cells, from_rows
 
 DESCRIPTION = "epclab histories "
 MISSING_NUMBER = "-99999"

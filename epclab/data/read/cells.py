@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from epclab._errors import InputError, listing
-from epclab.data.table import MISSING, NUMBER, Column, Table
+from epclab.data.read.table import MISSING, NUMBER, Column, Table
 
 GROUPED_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 TIME_OF_DAY = r"(?:[T ]+\d\d?:\d\d.*)?"

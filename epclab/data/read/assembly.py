@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, listing
-from epclab.data import cells
-from epclab.data.event_codes import BLANK, NO_SURVEY
-from epclab.data.roles import TOTALS, Roles, are_years, occasion_label
-from epclab.data.table import Column, Table, plain_name
+from epclab.data.read import cells
+from epclab.data.read.event_codes import BLANK, NO_SURVEY
+from epclab.data.read.roles import TOTALS, Roles, are_years, occasion_label
+from epclab.data.read.table import Column, Table, plain_name
 
 YES = {"1", "-1", "yes", "true", "y", "t"}
 NO = {"0", "no", "false", "n", "f", ""}

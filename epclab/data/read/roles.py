@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from epclab._errors import listing
-from epclab.data.cells import is_missing, numbers, unshielded
-from epclab.data.table import FIRST_YEAR, NUMBERED, Column, Table, plain_name
+from epclab.data.read.cells import is_missing, numbers, unshielded
+from epclab.data.read.table import FIRST_YEAR, NUMBERED, Column, Table, plain_name
 
 TOTALS = ("total", "totals", "sum")
 ID_NAMES = ("id", "animal", "animal_id", "id_nr", "individual", "ind", "ring", "band", "tag", "", "unnamed:_0")

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, listing, unknown
-from epclab.data import assembly, cells, event_codes, mark_files
 from epclab.data.histories import Histories
-from epclab.data.roles import FORMAT_COLUMN, Roles, bare_roles, named_roles
-from epclab.data.sources import open_source, open_table
-from epclab.data.table import Table, from_text
+from epclab.data.read import assembly, cells, event_codes, mark_files
+from epclab.data.read.roles import FORMAT_COLUMN, Roles, bare_roles, named_roles
+from epclab.data.read.sources import open_source, open_table
+from epclab.data.read.table import Table, from_text
 
 FORMAT = 1
 
