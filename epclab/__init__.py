@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 from typing import Any
 
-from epclab._errors import FitWarning, InputError
+from epclab._errors import DataWarning, FitWarning, InputError
 from epclab._version import __version__
 
 # Names load on first use, so that importing epclab is instant. Only these names are public.
@@ -41,7 +41,7 @@ _NAMES = {
     "saving": "load save",
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
-__all__ = ["FitWarning", "InputError", "__version__"]
+__all__ = ["DataWarning", "FitWarning", "InputError", "__version__"]
 __all__ += sorted([*_MODULES, *_HOMES])
 
 

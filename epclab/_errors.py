@@ -1,26 +1,31 @@
-"""The one error and the one warning that users meet, and the checks that many functions share."""
+"""The error and the warnings that users meet, and the checks that many functions share."""
 
 from __future__ import annotations
 
 import difflib
 import inspect
 import numbers
+import re
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-MOST_SHOWN = 200
+# A table of the wrong kind can have a fault in each of a hundred million cells, so the search stops here.
+MOST_PROBLEMS = 200_000
+MOST_KINDS = 8
+SHOWN_WHOLE, EXAMPLES = 5, 3
+PARTICULARS = re.compile(r"'[^']*'|\d+")
 
 
 class InputError(ValueError):
-    """Something in the data, the model or the arguments must be changed. `problems` lists each fault."""
+    """Something in the data, the model or the arguments must be changed.
+
+    The message gives a few examples of each kind of fault, and `problems` lists them all.
+    """
 
     def __init__(self, problems: str | Sequence[str]) -> None:
         self.problems = [problems] if isinstance(problems, str) else list(problems)
-        count = len(self.problems)
-        lines = self.problems if count == 1 else [f"{count} problems:", *self.problems[:MOST_SHOWN]]
-        if count > MOST_SHOWN:
-            lines.append(f"... and {count - MOST_SHOWN} more, all in this error's `problems`.")
-        super().__init__("\n".join(lines))
+        super().__init__(self.problems[0] if len(self.problems) == 1 else "\n".join(_overview(self.problems)))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return InputError, (self.problems,)
@@ -28,6 +33,54 @@ class InputError(ValueError):
 
 class FitWarning(UserWarning):
     """A result that should not be taken at face value."""
+
+
+class DataWarning(UserWarning):
+    """Data that could mean two things. The message says which was taken, and how to settle it."""
+
+
+def warn(messages: Iterable[str], category: type[Warning]) -> None:
+    """Warn, pointing at the user's line."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("epclab."):
+        frame, level = frame.f_back, level + 1
+    for message in messages:
+        warnings.warn(message, category, stacklevel=level)
+
+
+def _overview(problems: Sequence[str]) -> list[str]:
+    lines = examples_of(problems)
+    if len(problems) >= MOST_PROBLEMS:
+        return [f"At least {len(problems):,} problems. In Python, this error's `problems` lists that many:", *lines]
+    if set(lines) == set(problems):
+        return [f"{len(problems)} problems:", *lines]
+    return [f"{len(problems):,} problems. In Python, this error's `problems` lists them all:", *lines]
+
+
+def examples_of(problems: Sequence[str]) -> list[str]:
+    """A few problems of each kind, and a count of the rest."""
+    by_kind: dict[str, list[str]] = {}
+    for problem in problems:
+        # Problems of one kind end with the same advice.
+        closing_words = PARTICULARS.sub("", problem).split()[-4:]
+        by_kind.setdefault(" ".join(closing_words), []).append(problem)
+    kinds, lines = list(by_kind.values()), []
+    for alike in kinds[:MOST_KINDS]:
+        if len(alike) <= SHOWN_WHOLE:
+            lines += alike
+        else:
+            lines += [*_varied(alike)[:EXAMPLES], f"... and {len(alike) - EXAMPLES:,} more like these."]
+    if others := sum(len(alike) for alike in kinds[MOST_KINDS:]):
+        lines.append(f"... and {others:,} of other kinds.")
+    return lines
+
+
+def _varied(problems: Sequence[str]) -> list[str]:
+    """The problems, starting with one for each cause. The cause is what follows the place."""
+    first_with_cause: dict[str, str] = {}
+    for problem in problems:
+        first_with_cause.setdefault(problem.partition(": ")[2], problem)
+    return list(dict.fromkeys([*first_with_cause.values(), *problems]))
 
 
 def listing(names: Iterable[Any], most: int = 20) -> str:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epclab._errors import InputError, listing, unknown
+from epclab._errors import MOST_PROBLEMS, InputError, listing, unknown
 
 MAX_CELLS = 100_000_000
 MAX_OCCASIONS = 5_000
@@ -159,11 +159,11 @@ class Histories:
         problems = [
             f"{self._where(i, t)}: '{table[i, t]}' is not an event code. Use 0 for not seen, and whole numbers "
             f"up to {MAX_EVENT} for sightings."
-            for i, t in np.argwhere(~good)[:10_000]
+            for i, t in np.argwhere(~good)[:MOST_PROBLEMS]
         ]
         problems += [
             f"{self._where(i)}: never seen. A history starts with a capture; correct or remove this record."
-            for i in np.flatnonzero((numbers == 0).all(axis=1))[:10_000]
+            for i in np.flatnonzero((numbers == 0).all(axis=1))[:MOST_PROBLEMS]
         ]
         if problems:
             raise InputError(problems)

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import html
-import inspect
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epclab._errors import FitWarning, InputError, tail_probability
+from epclab._errors import FitWarning, InputError, tail_probability, warn
 from epclab.data.histories import Histories
 from epclab.engine.likelihood import Likelihood, likelihood_of
 from epclab.language.constraints import choice_named
@@ -21,12 +19,7 @@ from epclab.language.model import Model
 
 
 def announce(messages: Sequence[str]) -> None:
-    """Warn, pointing at the user's line."""
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("epclab."):
-        frame, level = frame.f_back, level + 1
-    for message in messages:
-        warnings.warn(message, FitWarning, stacklevel=level)
+    warn(messages, FitWarning)
 
 
 def selection_warning(data: Histories, min_captures: int) -> list[str]:

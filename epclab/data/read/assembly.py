@@ -9,7 +9,7 @@ from urllib.parse import unquote
 import numpy as np
 import pandas as pd
 
-from epclab._errors import InputError, listing
+from epclab._errors import MOST_PROBLEMS, InputError, listing
 from epclab.data.read import cells
 from epclab.data.read.event_codes import BLANK, NO_SURVEY
 from epclab.data.read.roles import TOTALS, Roles, are_years, occasion_label
@@ -28,7 +28,7 @@ def read_ids(table: Table, position: int | None) -> np.ndarray | None:
     problems += table.faults(column, lambda text: text.lower() in TOTALS, cause.format)
     ids = column.map(occasion_label)
     first_line: dict[Any, int] = {}
-    for row in np.flatnonzero(pd.Index(ids).duplicated(keep=False) & (ids != ""))[:10_000]:
+    for row in np.flatnonzero(pd.Index(ids).duplicated(keep=False) & (ids != ""))[:MOST_PROBLEMS]:
         if (earlier := first_line.setdefault(ids[row], table.lines[row])) != table.lines[row]:
             problems.append(
                 f"{table.where(row)}: the id {ids[row]} is already on {table.unit} {earlier}. Merge the two rows, or "
@@ -62,7 +62,7 @@ def settle_blanks(table: Table, events: np.ndarray, labels: list[Any], blank: st
     events[events < 0] = 0
     if len(never := np.flatnonzero(~events.any(axis=1))):
         advice = "the history is all zeros, so the animal was never caught. Correct or remove it."
-        raise InputError([f"{table.where(row)}: {advice}" for row in never[:10_000]])
+        raise InputError([f"{table.where(row)}: {advice}" for row in never[:MOST_PROBLEMS]])
     none = unsurveyed.all(axis=0)
     if none.any():
         table.notes.append(f"No survey on: {listing(np.array(labels, object)[none])}.")

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from epclab._errors import InputError, listing
+from epclab._errors import MOST_PROBLEMS, InputError, listing
 from epclab.data.histories import MAX_EVENT, check_size
 from epclab.data.read.table import MISSING, Column, Table
 
@@ -45,7 +45,7 @@ def split_histories(table: Table, column: Column) -> list[Column]:
             [
                 f"{table.where(row)}: the history '{texts[column.codes[row]]}' has {lengths[row]} occasions, where "
                 f"others have {usual}. {advice}"
-                for row in np.flatnonzero(lengths != usual)[:10_000]
+                for row in np.flatnonzero(lengths != usual)[:MOST_PROBLEMS]
             ]
         )
     check_size(len(lengths), int(lengths[0]), table.source)

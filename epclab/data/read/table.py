@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from epclab._errors import InputError, listing, unknown
+from epclab._errors import MOST_PROBLEMS, InputError, listing, unknown
 from epclab.data.histories import MAX_CELLS
 
 MISSING = {"", "na", "n/a", "nan", "#n/a", "null", "<na>"}
@@ -82,7 +82,7 @@ class Table:
         return InputError(f"{self.source}: {message}")
 
     def faults(self, column: Column, is_bad: Callable[[str], Any], cause: Callable[[str], str]) -> list[str]:
-        rows = np.flatnonzero(column.map(lambda text: bool(is_bad(text)), bool))[:10_000]
+        rows = np.flatnonzero(column.map(lambda text: bool(is_bad(text)), bool))[:MOST_PROBLEMS]
         return [f"{self.where(row)}: {cause(column.texts[column.codes[row]])}" for row in rows]
 
     def find(self, given: str | int | None, aliases: Iterable[str] = ()) -> int | None:
