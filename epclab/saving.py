@@ -21,8 +21,9 @@ from epclab._errors import InputError
 from epclab._files import PathLike, write_atomically
 from epclab._version import __version__
 from epclab.analysis.studies import Study
-from epclab.data.histories import Histories
+from epclab.data.histories import Histories, histories_of
 from epclab.data.litters import LitterData
+from epclab.data.parts import Parts
 from epclab.inference.fit import Fit
 from epclab.inference.information import Information
 from epclab.inference.path_posterior import PathPosterior
@@ -114,7 +115,7 @@ def _assembled(kind: str, parts: list[Any]) -> Any:
             }
             return pd.DataFrame(kept, index=index).set_axis(names, axis=1)
         case "histories", [arguments, checksum]:
-            if (data := Histories(**arguments)).checksum != checksum:
+            if (data := histories_of(Parts(**arguments))).checksum != checksum:
                 raise ValueError("the data do not match their checksum")
             return data
     raise ValueError(f"unknown part '{kind}'")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import html
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any
@@ -13,37 +14,17 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import MOST_PROBLEMS, InputError, listing, unknown
-
-MAX_CELLS = 100_000_000
-MAX_OCCASIONS = 5_000
-MAX_EVENT = 9_999
-
-
-def check_size(records: int, occasions: int, source: str) -> None:
-    if occasions > MAX_OCCASIONS or records * occasions > MAX_CELLS:
-        raise InputError(
-            f"{source}: {records:,} records of {occasions:,} occasions are past the limit of {MAX_OCCASIONS:,} "
-            f"occasions and {MAX_CELLS:,} cells. Merge identical histories and give their counts, or split the data."
-        )
+from epclab.data.account import DOUBT, announce, doubts_in
+from epclab.data.covariates import covariate_array
+from epclab.data.given import interpreted
+from epclab.data.joining import add_covariates
+from epclab.data.limits import MAX_EVENT, check_size
+from epclab.data.parts import Parts, with_records
 
 
 def _frozen(array: np.ndarray) -> np.ndarray:
     array.flags.writeable = False
     return array
-
-
-def _covariate_array(values: Any) -> np.ndarray:
-    """Floats with NaN for missing, or text with None for missing."""
-    array = np.asarray(values, dtype=None if hasattr(values, "shape") else object)
-    if array.dtype.kind in "biuf":
-        return array.astype(float)
-    array = array.astype(object)
-    missing = pd.isna(array)
-    if pd.api.types.infer_dtype(array[~missing]) in ("integer", "floating", "mixed-integer-float", "boolean", "empty"):
-        return np.where(missing, np.nan, array).astype(float)
-    text = array.astype(str).astype(object)
-    text[missing] = None
-    return text
 
 
 class Histories:
@@ -54,11 +35,14 @@ class Histories:
     events
         Whole numbers, as an array or a DataFrame (whose index and columns then give ids and occasions).
     covariates
-        By name: one value per record, or a table shaped like `events`. Text makes groups; numbers make slopes.
+        By name: one value per record, or a table with a column per occasion or per interval. Text and categoricals
+        make groups; numbers make slopes. A Series or DataFrame with labels is matched by label.
     counts
         How many animals share each record.
+    occasions
+        Their labels. Years that are skipped are added without a survey, unless `intervals` is given.
     occasion_covariates
-        By name: one value per occasion.
+        By name: one value per occasion, or per interval.
     intervals
         Time from each occasion to the next. The default is 1 throughout.
     unsurveyed
@@ -79,7 +63,7 @@ class Histories:
         counts: Any = None,
         ids: Any = None,
         occasions: Sequence[Any] | None = None,
-        occasion_covariates: Mapping[str, Any] | None = None,
+        occasion_covariates: Mapping[str, Any] | pd.DataFrame | None = None,
         intervals: Any = None,
         unsurveyed: Any = None,
         lost: Any = None,
@@ -89,28 +73,44 @@ class Histories:
         notes: Sequence[str] = (),
         left_out: pd.DataFrame | None = None,
     ) -> None:
-        self.source, self.simulated, self.notes = source, bool(simulated), tuple(notes)
-        self.left_out = left_out
-        self._frame = events if isinstance(events, pd.DataFrame) else None
-        if self._frame is not None:
-            if ids is None and not isinstance(events.index, pd.RangeIndex):
-                ids = events.index
-            if occasions is None and not isinstance(events.columns, pd.RangeIndex):
-                occasions = events.columns
-        table = self._as_table(events)
-        records, width = table.shape
-        self.ids = pd.Index(np.arange(1, records + 1) if ids is None else self._per_record("ids", ids, records))
-        self.ids = self.ids.infer_objects()
-        self.occasions = tuple(range(1, width + 1) if occasions is None else pd.Index(occasions).tolist())
+        given = Parts(
+            events=events,
+            covariates=covariates,
+            counts=counts,
+            ids=ids,
+            occasions=occasions,
+            occasion_covariates=occasion_covariates,
+            intervals=intervals,
+            unsurveyed=unsurveyed,
+            lost=lost,
+            states=states,
+            simulated=simulated,
+            source=source,
+            notes=list(notes),
+            left_out=left_out,
+        )
+        self._keep(interpreted(given))
+        announce(self.notes[len(notes) :])
+
+    def _keep(self, parts: Parts) -> None:
+        """Check the parts, and keep them read-only."""
+        self.source, self.simulated, self.notes = parts.source, bool(parts.simulated), tuple(parts.notes)
+        self.left_out = parts.left_out
+        records, width = parts.events.shape
+        check_size(records, width, self.source)
+        if records == 0:
+            raise self._refuse("no record is left. Histories need at least one animal.")
+        ids = np.arange(1, records + 1) if parts.ids is None else self._per_record("ids", parts.ids, records)
+        self.ids = pd.Index(ids).infer_objects()
+        self.occasions = tuple(pd.Index(parts.occasions).tolist())
         self._check_labels(width)
-        self.events = _frozen(self._codes(table))
-        self.counts = _frozen(self._counts(counts))
-        self.lost = _frozen(np.zeros(records, bool) if lost is None else self._per_record("lost", lost, records) != 0)
-        self.intervals = _frozen(self._intervals(intervals))
-        self.unsurveyed = self._unsurveyed(unsurveyed)
-        self._set_covariates({} if covariates is None else covariates, occasion_covariates or {})
-        self.states = None if states is None else self._states(states)
-        self._frame = None
+        self.events = _frozen(self._codes(parts.events))
+        self.counts = _frozen(self._counts(parts.counts))
+        self.lost = _frozen(self._lost(parts.lost))
+        self.intervals = _frozen(self._intervals(parts.intervals))
+        self.unsurveyed = self._unsurveyed(parts.unsurveyed)
+        self._set_covariates(parts.covariates, parts.occasion_covariates)
+        self.states = None if parts.states is None else self._states(parts.states)
         self._compiled: dict[Any, Any] = {}
 
     def _refuse(self, message: str) -> InputError:
@@ -123,18 +123,6 @@ class Histories:
     def _occasion_name(self, occasion: int | np.integer) -> str:
         label = self.occasions[occasion]
         return f"occasion {label}" if isinstance(label, int) and label < 1800 else str(label)
-
-    def _as_table(self, events: Any) -> np.ndarray:
-        try:
-            table = np.asarray(events)
-        except ValueError:
-            raise self._refuse("the histories differ in length. Give each one a code for every occasion.") from None
-        if table.ndim != 2 or table.shape[0] == 0 or table.shape[1] < 2:
-            raise self._refuse(
-                f"events must be a table with a row per animal and at least two occasions; its shape is {table.shape}."
-            )
-        check_size(table.shape[0], table.shape[1], self.source)
-        return table
 
     def _per_record(self, name: str, values: Any, records: int) -> np.ndarray:
         array = np.asarray(values, object if name == "ids" and isinstance(values, list) else None)
@@ -179,6 +167,15 @@ class Histories:
             raise InputError([f"{self._where(i)}: the count {given[i]} must be a positive whole number." for i in bad])
         return numbers.astype(np.int64)
 
+    def _lost(self, lost: Any) -> np.ndarray:
+        if lost is None:
+            return np.zeros(len(self.events), bool)
+        given = self._per_record("lost", lost, len(self.events))
+        numbers = np.asarray(pd.to_numeric(given, errors="coerce"), float)
+        if len(bad := np.flatnonzero(np.isnan(numbers))):
+            raise InputError([f"{self._where(i)}: lost must be True or False, not '{given[i]}'." for i in bad])
+        return numbers != 0
+
     def _intervals(self, intervals: Any) -> np.ndarray:
         needed = len(self.occasions) - 1
         lengths = np.ones(needed) if intervals is None else np.array(intervals, float)
@@ -186,51 +183,33 @@ class Histories:
             raise self._refuse(f"intervals needs {needed} positive numbers, one from each occasion to the next.")
         return lengths
 
-    def _unsurveyed(self, unsurveyed: Any) -> np.ndarray:
-        if unsurveyed is not None and np.ndim(unsurveyed) == 2:
-            mask = np.array(unsurveyed, bool)
-            if mask.shape != self.events.shape:
-                raise self._refuse(f"an unsurveyed table must have the shape of the events, {self.events.shape}.")
-        else:
-            mask = np.zeros(len(self.occasions), bool)
-            labels = [str(label) for label in self.occasions]
-            for label in [] if unsurveyed is None else np.atleast_1d(unsurveyed):
-                if str(label) not in labels:
-                    raise self._refuse(unknown("occasion", label, labels))
-                mask[labels.index(str(label))] = True
+    def _unsurveyed(self, table: np.ndarray | None) -> np.ndarray:
+        mask = np.zeros(len(self.occasions), bool) if table is None else np.array(table, bool)
         if mask.any() and len(clashes := np.argwhere(mask & (self.events > 0))):
             raise InputError(
                 [f"{self._where(i, t)}: seen, though there was no survey. Correct one of the two." for i, t in clashes]
             )
         return np.broadcast_to(mask, self.events.shape)
 
-    def _aligned(self, values: Any) -> Any:
-        """Pandas objects with the labels of the events, in another order, are matched by label."""
-        frame = self._frame
-        if frame is None or not isinstance(values, pd.Series | pd.DataFrame):
-            return values
-        for axis, (ours, theirs) in enumerate(zip(frame.axes, values.axes)):
-            if len(ours) == len(theirs) and theirs.is_unique and ours.isin(theirs).all():
-                values = values.reindex(ours, axis=axis)
-        return values
-
-    def _set_covariates(self, covariates: Any, occasion_covariates: Mapping[str, Any]) -> None:
+    def _set_covariates(self, covariates: Mapping[str, Any], occasion_covariates: Mapping[str, Any]) -> None:
         records, width = self.events.shape
-        by_record, by_occasion = {}, {str(name): _covariate_array(v) for name, v in occasion_covariates.items()}
-        for name, values in covariates.items():
-            array = _covariate_array(self._aligned(values))
-            if array.shape in ((records,), (records, width)):
-                by_record[str(name)] = _frozen(array)
-            elif array.shape == (width,):
-                by_occasion[str(name)] = array
-            else:
+        by_record = {name: _frozen(covariate_array(values)) for name, values in covariates.items()}
+        by_occasion = {name: _frozen(covariate_array(values)) for name, values in occasion_covariates.items()}
+        for name, array in by_record.items():
+            if array.shape not in ((records,), (records, width)):
                 raise self._refuse(
                     f"the covariate '{name}' has shape {array.shape}. Give one value per record ({records}), one per "
-                    f"occasion ({width}), or a table of {records} by {width}."
+                    f"occasion ({width}) or interval ({width - 1}), or a table with a row per record and a column "
+                    "per occasion or interval."
                 )
         for name, array in by_occasion.items():
-            if _frozen(array).shape != (width,) or name in by_record:
-                raise self._refuse(f"the occasion covariate '{name}' needs a name of its own and {width} values.")
+            if name in by_record:
+                raise self._refuse(f"the occasion covariate '{name}' needs a name of its own.")
+            if array.shape != (width,):
+                raise self._refuse(
+                    f"the occasion covariate '{name}' has shape {array.shape}. Give one value per occasion ({width}) "
+                    f"or per interval ({width - 1})."
+                )
         self.covariates = MappingProxyType(by_record)
         self.occasion_covariates = MappingProxyType(by_occasion)
 
@@ -242,6 +221,11 @@ class Histories:
 
     def __len__(self) -> int:
         return int(self.counts.sum())
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The guesses made in reading these data that could change the numbers. They are among the `notes` too."""
+        return tuple(doubts_in(self.notes))
 
     @cached_property
     def first(self) -> np.ndarray:
@@ -273,30 +257,71 @@ class Histories:
         return digest.hexdigest()
 
     def _arguments(self) -> dict[str, Any]:
-        names = "events counts ids occasions intervals unsurveyed lost states simulated source notes left_out"
-        return {name: getattr(self, name) for name in names.split()} | {
-            "covariates": dict(self.covariates),
-            "occasion_covariates": dict(self.occasion_covariates),
-        }
+        arguments = {field.name: getattr(self, field.name) for field in fields(Parts)}
+        return arguments | {"covariates": dict(self.covariates), "occasion_covariates": dict(self.occasion_covariates)}
+
+    def _parts(self, **changes: Any) -> Parts:
+        parts = Parts(**(self._arguments() | changes))
+        parts.notes = list(parts.notes)
+        return parts
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuild, (self._arguments(),)
 
     def replace(self, **changes: Any) -> Histories:
-        """A copy with some of the constructor's arguments changed, such as `unsurveyed=[2020]`."""
-        arguments = self._arguments()
-        if strangers := [name for name in changes if name not in arguments]:
-            raise InputError(unknown("argument", strangers[0], arguments))
-        return Histories(**(arguments | changes))
+        """A copy with some of the constructor's arguments changed, such as `unsurveyed=[2020]`.
+
+        New `covariates` take the place of all the old ones. To add some, use `with_covariates`.
+        """
+        known = self._arguments()
+        if strangers := [name for name in changes if name not in known]:
+            raise InputError(unknown("argument", strangers[0], known))
+        given = self._parts(**changes)
+        if "occasions" in changes and "intervals" not in changes and (self.intervals == 1).all():
+            given.intervals = None  # the new labels may skip years
+        for argument in changes.keys() & {"intervals", "unsurveyed"}:
+            given.notes = [note for note in given.notes if not (note.startswith(DOUBT) and f"{argument}=" in note)]
+        settled = [
+            name
+            for argument in ("covariates", "occasion_covariates")
+            for name, values in known[argument].items()
+            if isinstance(kept := getattr(given, argument), Mapping) and kept.get(name) is values
+        ]
+        earlier = len(given.notes)
+        changed = histories_of(interpreted(given, settled))
+        announce(changed.notes[earlier:])
+        return changed
+
+    def with_covariates(
+        self, by_animal: pd.DataFrame | None = None, by_occasion: pd.DataFrame | None = None
+    ) -> Histories:
+        """A copy with more covariates. Those that the data already have are kept.
+
+        Parameters
+        ----------
+        by_animal
+            A row per animal and a column per covariate. The ids are its index, or a column such as "id" or "ring".
+        by_occasion
+            A row per occasion. The labels are its index, or a column such as "year" or "occasion". For survival, an
+            occasion's value applies to the interval that starts there.
+
+        Examples
+        --------
+        >>> data = epc.Histories([[1, 0, 1], [1, 1, 0]], ids=["a", "b"], occasions=[2001, 2002, 2003])
+        >>> weather = pd.DataFrame({"year": [2003, 2002, 2001], "snow": [0.1, 0.7, 0.4]})
+        >>> data.with_covariates(by_occasion=weather).occasion_covariates["snow"].tolist()
+        [0.4, 0.7, 0.1]
+        """
+        parts = self._parts()
+        add_covariates(parts, by_animal, by_occasion)
+        joined = histories_of(parts)
+        announce(joined.notes[len(self.notes) :])
+        return joined
 
     def select(self, records: Any) -> Histories:
         """The records picked by a true/false array or by position."""
         picked = np.atleast_1d(np.arange(len(self.events))[np.asarray(records)])
-        return self.replace(
-            **{name: getattr(self, name)[picked] for name in ("events", "counts", "ids", "lost", "unsurveyed")},
-            covariates={name: values[picked] for name, values in self.covariates.items()},
-            states=None if self.states is None else self.states.iloc[picked],
-        )
+        return histories_of(with_records(self._parts(), picked))
 
     def to_frame(self) -> pd.DataFrame:
         """The events, labelled by animal and occasion."""
@@ -348,8 +373,15 @@ class Histories:
         return f"<p><b>{html.escape(self._headline())}</b></p><ul>{notes}</ul>{head.to_html(max_cols=32, border=0)}"
 
 
+def histories_of(parts: Parts) -> Histories:
+    """For parts that are already in step with each other. They are checked, but nothing is guessed or announced."""
+    data = Histories.__new__(Histories)
+    data._keep(parts)
+    return data
+
+
 def _rebuild(arguments: dict[str, Any]) -> Histories:
-    return Histories(**arguments)
+    return histories_of(Parts(**arguments))
 
 
 def require_histories(data: Any) -> Histories:

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, checked_seed, whole_number
-from epclab.data.histories import MAX_CELLS, Histories
+from epclab.data.histories import Histories
+from epclab.data.limits import MAX_CELLS
 from epclab.engine.likelihood import likelihood_of
 from epclab.engine.passes import Passes
 from epclab.language.model import Model

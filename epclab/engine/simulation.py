@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, checked_seed, listing, whole_number
-from epclab.data.histories import MAX_OCCASIONS, Histories, check_size
+from epclab.data.histories import Histories, histories_of
+from epclab.data.limits import MAX_OCCASIONS, check_size
 from epclab.engine.binding import Binding
 from epclab.engine.decoding import state_table
 from epclab.engine.grid import Grid
@@ -103,9 +104,10 @@ class Simulator:
             missing: Any = None if covariates[name].dtype == object else np.nan
             covariates[name] = np.where(events > 0, covariates[name], missing)
         true_states = None if states is None else state_table(self.model, states)
-        return self.plan.replace(
+        parts = self.plan._parts(
             events=events, covariates=covariates, states=true_states, simulated=True, source=source, notes=()
         )
+        return histories_of(parts)
 
 
 def _first_captures(releases: Any, width: int) -> np.ndarray:
@@ -174,6 +176,8 @@ def simulate(
         if name not in given:
             given[name] = rng.choice(np.array(options), len(first) if name == "age_at_first" else shape)
     source = f"simulated from {model.name}, seed {seed}"
+    if intervals is None:  # the simulated animals take one step per occasion, whatever the labels are
+        intervals = [1] * (len(labels) - 1)
     plan = Histories(
         np.arange(len(labels)) == first[:, None], given, occasions=labels, unsurveyed=unsurveyed, intervals=intervals,
         source=source,
@@ -207,11 +211,11 @@ class Replicator:
             # Dates and the like are known only at captures. The other cells borrow from those.
             if values.ndim == 2 and (holes := pd.isna(values)).any() and not holes.all():
                 values[holes] = rng.choice(values[~holes], holes.sum())
-        plan = data.replace(
+        plan = data._parts(
             events=data.events[animals], covariates=covariates, unsurveyed=data.unsurveyed[animals],
             counts=None, ids=None, lost=None, states=None,
         )  # fmt: skip
-        self.simulator = Simulator(model, plan)
+        self.simulator = Simulator(model, histories_of(plan))
 
     def __call__(self, values: Mapping[str, float], rng: np.random.Generator) -> Histories:
         simulator, plan = self.simulator, self.simulator.plan
@@ -231,4 +235,5 @@ class Replicator:
         removed = recaptures & (rng.random(events.shape) < self.removal_rate)
         removed[self.removed_at_once, plan.first[self.removed_at_once]] = True
         events[removed.cumsum(axis=1) - removed > 0] = 0
-        return plan.replace(events=events, lost=removed.any(axis=1), simulated=True, source="replicate", notes=())
+        lost = removed.any(axis=1)
+        return histories_of(plan._parts(events=events, lost=lost, simulated=True, source="replicate", notes=()))

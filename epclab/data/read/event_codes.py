@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from epclab._errors import MOST_PROBLEMS, InputError, listing
-from epclab.data.histories import MAX_EVENT, check_size
+from epclab.data.limits import MAX_EVENT, check_size
 from epclab.data.read.table import MISSING, Column, Table
 
 NO_SURVEY, BLANK = -1, -2

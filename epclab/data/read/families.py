@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, listing, unknown, whole_number
-from epclab.data.histories import Histories, check_size
+from epclab.data.histories import Histories
+from epclab.data.limits import check_size
 from epclab.data.read import cells
 from epclab.data.read.roles import ID_NAMES, occasion_label
 from epclab.data.read.sources import open_table

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import MOST_PROBLEMS, InputError, listing, unknown
-from epclab.data.histories import MAX_CELLS
+from epclab.data.limits import MAX_CELLS
 
 MISSING = {"", "na", "n/a", "nan", "#n/a", "null", "<na>"}
 NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")

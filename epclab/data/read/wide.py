@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, listing, unknown
-from epclab.data.histories import Histories
+from epclab.data.histories import Histories, histories_of
+from epclab.data.parts import Parts
 from epclab.data.read import assembly, cells, event_codes, mark_files
 from epclab.data.read.roles import FORMAT_COLUMN, Roles, bare_roles, named_roles
 from epclab.data.read.sources import open_source, open_table
@@ -171,7 +172,7 @@ def read_histories(
             raise opened.refuse(unknown("occasion", label, names))
         parts["unsurveyed"][:, names.index(label)] = True
     opened.notes.append(_account(opened, roles, parts))
-    return Histories(source=opened.source, **parts)
+    return histories_of(Parts(source=opened.source, **parts))
 
 
 def _account(table: Table, roles: Roles, parts: dict[str, Any]) -> str:

@@ -1,0 +1,39 @@
+"""The account of how data were read: notes on what was certain, and doubts about what was guessed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from epclab._errors import DataWarning, InputError, warn
+
+# A doubt is a note with this opening, so it is saved and shown wherever the notes are.
+DOUBT = "Warning: "
+
+
+@dataclass
+class Account:
+    source: str
+    notes: list[str] = field(default_factory=list)
+
+    def note(self, remark: str) -> None:
+        if remark not in self.notes:
+            self.notes.append(remark)
+
+    def doubt(self, guess: str) -> None:
+        """Record a guess that changes the numbers. It must say how to settle it."""
+        self.note(f"{DOUBT}{self.source}: {guess}")
+
+    def unused(self, argument: str, reason: str) -> None:
+        self.doubt(f"{argument}= has no effect, because {reason}. Leave it out.")
+
+    def refuse(self, message: str) -> InputError:
+        return InputError(f"{self.source}: {message}")
+
+
+def doubts_in(notes: Iterable[str]) -> list[str]:
+    return [note.removeprefix(DOUBT) for note in notes if note.startswith(DOUBT)]
+
+
+def announce(notes: Iterable[str]) -> None:
+    warn(doubts_in(notes), DataWarning)

@@ -1,0 +1,42 @@
+"""How people spell cells and headings, in files and DataFrames alike."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+ID_NAMES = ("id", "animal", "animal_id", "id_nr", "individual", "ind", "ring", "band", "tag")
+# What R and pandas call the column of row names that they write.
+UNNAMED = ("", "unnamed:_0")
+COUNT_NAMES = ("count", "freq", "frequency", "counts")
+OCCASION_NAMES = ("occasion", "occ", "year", "yr", "season", "session", "period", "survey", "time")
+# 1992, X1992, year_1981, t3, day[1992]
+NUMBERED = re.compile(r"([^\d]*?)[\s_.\[-]*(\d+)\]?")
+
+
+def plain_name(name: str) -> str:
+    return re.sub(r"[\s.-]+", "_", name.strip().lower())
+
+
+def cell_text(value: Any) -> str:
+    """A value as it would be typed, so that 7, 7.0 and "7" are alike. Missing is empty."""
+    if isinstance(value, str):
+        return value.strip().replace("−", "-").replace("\xa0", " ")
+    if value is None or pd.isna(value) is True:
+        return ""
+    if isinstance(value, datetime.date):
+        return value.strftime("%Y-%m-%d")
+    if isinstance(value, bool | np.bool_) or (isinstance(value, float) and value.is_integer()):
+        return str(int(value))
+    return str(value)
+
+
+def as_list(value: Any) -> list[Any]:
+    """An argument that takes several labels may be given just one."""
+    if value is None:
+        return []
+    return list(value) if pd.api.types.is_list_like(value) else [value]

@@ -1,0 +1,118 @@
+"""What the labels of occasions say about their order and their spacing, however the data arrived."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from epclab._errors import listing, unknown
+from epclab.data.account import Account
+from epclab.data.dates import are_short_years, are_years, dates_in, full_year, names_a_period, numbers_in
+from epclab.data.names import as_list, cell_text
+from epclab.data.parts import Parts, with_occasions
+
+# Months differ in length, and a yearly survey is not always on the same day.
+EVEN_ENOUGH = 1.25
+DAYS_IN_A_YEAR = 365.25
+MONTHS_AND_WEEKS = (12, 53)
+
+
+def _moments(labels: Sequence[Any], day_first: bool | None = None) -> list[int] | None:
+    """A number for each label that grows with time."""
+    if numbers := numbers_in(labels):
+        return numbers
+    dates = dates_in(labels, day_first)
+    return [date.toordinal() for date in dates] if dates else None
+
+
+def _runs_over_new_year(numbers: Sequence[int]) -> bool:
+    """Whether these could be months or weeks, such as 11, 12, 1, 2."""
+    falls = [(before, after) for before, after in pairwise(numbers) if after < before]
+    if len(falls) != 1 or numbers[-1] >= numbers[0]:
+        return False
+    before, after = falls[0]
+    return any(last - 2 <= before <= last and after <= 3 for last in MONTHS_AND_WEEKS)
+
+
+def time_order(labels: Sequence[Any], account: Account, argument: str, day_first: bool | None = None) -> list[int]:
+    """The positions of some columns, earliest first. `argument` is the one with which the user can fix the order."""
+    as_given = list(range(len(labels)))
+    moments = _moments(labels, day_first)
+    if moments is None or moments == sorted(moments) or _runs_over_new_year(moments):
+        return as_given
+    order = sorted(as_given, key=moments.__getitem__)
+    texts = [cell_text(label) for label in labels]
+    is_alphabetical = texts == sorted(texts)  # t1, t10, t2, as a program sorts them
+    if is_alphabetical or are_years(moments) or dates_in(labels):
+        account.note("The occasion columns were put in order of time.")
+    else:
+        account.doubt(
+            f"the columns {listing(texts, 6)} were put in the order of their numbers. To give the order yourself, "
+            f"list them in {argument}=[...]."
+        )
+    return order
+
+
+def with_missing_years(parts: Parts, years: Sequence[int]) -> Parts:
+    """Years that are skipped become occasions without a survey, so that every interval is one year."""
+    every_year = list(range(years[0], years[-1] + 1))
+    if len(every_year) == len(years):
+        return parts
+    parts.account.note(
+        f"Years that the data skip were added without a survey: {listing(sorted(set(every_year) - set(years)))}."
+    )
+    return with_occasions(parts, every_year, [year - years[0] for year in years])
+
+
+def settle_spacing(parts: Parts, headings: Sequence[Any], day_first: bool | None = None) -> Parts:
+    """For data without `intervals`: add skipped years, and announce any other sign that the steps are unequal."""
+    numbers = numbers_in(headings)
+    if numbers and len(set(numbers)) < len(numbers):
+        return parts
+    if numbers and numbers == sorted(numbers) and (are_years(numbers) or are_short_years(headings)):
+        return with_missing_years(parts, numbers)
+    dates = None if numbers else dates_in(headings, day_first)
+    if numbers:
+        _doubt_uneven_steps(parts.account, headings, np.diff(numbers), "the numbers' units")
+    elif dates:
+        years = np.diff([date.toordinal() for date in dates]) / DAYS_IN_A_YEAR
+        _doubt_uneven_steps(parts.account, headings, years, "years")
+    elif all(names_a_period(cell_text(heading)) for heading in headings):
+        parts.account.doubt(
+            f"the occasions {listing(headings, 6)} were taken to be in order of time and one step apart. Confirm or "
+            "change that with intervals=[...], the time from each occasion to the next."
+        )
+    return parts
+
+
+def _doubt_uneven_steps(account: Account, labels: Sequence[Any], steps: np.ndarray, unit: str) -> None:
+    shown = listing(map(cell_text, labels), 6)
+    if (steps <= 0).any():
+        account.doubt(
+            f"the occasions {shown} were kept in this order and one step apart, though their labels do not rise. "
+            "Put them in order of time, or confirm it with intervals=[...], the time from each to the next."
+        )
+    elif steps.max() > EVEN_ENOUGH * steps.min():
+        lengths = listing((f"{step:.3g}" for step in steps), 40)
+        account.doubt(
+            f"the occasions {shown} are unevenly spaced, but were taken to be one step apart. For survival per unit "
+            f"of time, give intervals=[{lengths}] (in {unit}). To keep equal steps, give intervals of 1."
+        )
+
+
+def mark_unsurveyed(parts: Parts, labels: Any) -> None:
+    """Mark whole occasions, by their labels, as without a survey."""
+    known = [cell_text(label) for label in parts.occasions]
+    numbers = numbers_in(known) or []
+    if parts.unsurveyed is None:
+        parts.unsurveyed = np.zeros(parts.events.shape, bool)
+    for label in map(cell_text, as_list(labels)):
+        # X1983, 1983 and y83 are one year, whichever of them the occasions are called.
+        spellings = [number for found in numbers_in([label]) or [] for number in (found, full_year(found))]
+        matches = [numbers.index(number) for number in spellings if number in numbers]
+        if label not in known and not matches:
+            raise parts.account.refuse(unknown("occasion", label, known))
+        parts.unsurveyed[:, known.index(label) if label in known else matches[0]] = True

@@ -1,0 +1,84 @@
+"""`Parts`: the ingredients of `Histories`, while they are still being put together."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epclab.data.account import Account
+
+
+@dataclass
+class Parts:
+    """Named as the arguments of `Histories`. Nothing is checked until they become one."""
+
+    events: Any
+    covariates: Any = field(default_factory=dict)
+    counts: Any = None
+    ids: Any = None
+    occasions: Any = None
+    occasion_covariates: Any = field(default_factory=dict)
+    intervals: Any = None
+    unsurveyed: Any = None
+    lost: Any = None
+    states: Any = None
+    simulated: bool = False
+    source: str = "histories"
+    notes: list[str] = field(default_factory=list)
+    left_out: pd.DataFrame | None = None
+
+    @property
+    def account(self) -> Account:
+        return Account(self.source, self.notes)
+
+
+def spread(values: np.ndarray, positions: Sequence[int], width: int, filler: Any) -> np.ndarray:
+    """The values, moved along their last axis to these positions among `width`, with `filler` in between."""
+    wide = np.full((*values.shape[:-1], width), filler, values.dtype)
+    wide[..., list(positions)] = values
+    return wide
+
+
+def with_occasions(parts: Parts, labels: Sequence[Any], positions: Sequence[int]) -> Parts:
+    """Move each occasion to its position among the new labels. The other labels are occasions without a survey."""
+    width = len(labels)
+
+    def moved(values: np.ndarray) -> np.ndarray:
+        return spread(values, positions, width, None if values.dtype == object else np.nan)
+
+    unsurveyed = np.zeros(parts.events.shape, bool) if parts.unsurveyed is None else parts.unsurveyed
+    states = parts.states
+    if states is not None and np.shape(states) == parts.events.shape:
+        states = pd.DataFrame(moved(np.asarray(states, object))).astype("category")
+    return replace(
+        parts,
+        occasions=list(labels),
+        events=spread(parts.events, positions, width, 0),
+        unsurveyed=spread(unsurveyed, positions, width, True),
+        covariates={name: moved(values) if values.ndim == 2 else values for name, values in parts.covariates.items()},
+        occasion_covariates={name: moved(values) for name, values in parts.occasion_covariates.items()},
+        states=states,
+    )
+
+
+def with_records(parts: Parts, picked: np.ndarray) -> Parts:
+    """Keep the records at these positions."""
+
+    def kept(values: Any) -> Any:
+        # What has the wrong length is left for `Histories` to report.
+        return values[picked] if values is not None and values.shape[:1] == parts.events.shape[:1] else values
+
+    return replace(
+        parts,
+        events=parts.events[picked],
+        counts=kept(parts.counts),
+        ids=kept(parts.ids),
+        lost=kept(parts.lost),
+        unsurveyed=kept(parts.unsurveyed),
+        covariates={name: kept(values) for name, values in parts.covariates.items()},
+        states=None if parts.states is None else pd.DataFrame(parts.states).iloc[picked],
+    )
