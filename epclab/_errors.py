@@ -97,6 +97,11 @@ def unknown(kind: str, name: Any, known: Iterable[Any]) -> str:
     return f"There is no {kind} '{name}'.{hint} {choices}"
 
 
+def check_setting(name: str, value: Any, settings: Sequence[str | None]) -> None:
+    if value not in settings:
+        raise InputError(unknown(f"setting of {name}", value, filter(None, settings)))
+
+
 def whole_number(name: str, value: Any, least: int, most: int | None = None) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")

@@ -12,8 +12,16 @@ import pandas as pd
 ID_NAMES = ("id", "animal", "animal_id", "id_nr", "individual", "ind", "ring", "band", "tag")
 # What R and pandas call the column of row names that they write.
 UNNAMED = ("", "unnamed:_0")
+HISTORY_NAMES = (
+    *("ch", "history", "histories", "capture_history", "encounter_history", "capturehistory", "encounterhistory"),
+    *("capture_histories", "encounter_histories", "hist", "enc_hist", "eh"),
+)
 COUNT_NAMES = ("count", "freq", "frequency", "counts")
 OCCASION_NAMES = ("occasion", "occ", "year", "yr", "season", "session", "period", "survey", "time")
+# The variables that every formula can use.
+BUILT_IN = ("time", "trend", "cohort", "since_first", "age", "caught_last")
+# What a reader adds to the name of a column that would hide one of them.
+RECORDED = "_recorded"
 # 1992, X1992, year_1981, t3, day[1992]
 NUMBERED = re.compile(r"([^\d]*?)[\s_.\[-]*(\d+)\]?")
 

@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, unknown
+from epclab.data.names import BUILT_IN
 from epclab.language.factors import label
-
-BUILT_IN = ("time", "trend", "cohort", "since_first", "age", "caught_last")
 
 
 class Variable(NamedTuple):

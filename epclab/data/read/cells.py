@@ -1,27 +1,20 @@
-"""Reading cells as numbers, labels and dates."""
+"""Reading cells as labels, numbers and dates."""
 
 from __future__ import annotations
 
-import datetime
 import re
-from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from epclab._errors import InputError, listing
-from epclab.data.read.table import MISSING, NUMBER, Column, Table
+from epclab._errors import InputError
+from epclab.data.dates import YEAR_LAST, parse_date
+from epclab.data.read.table import NUMBER, NUMBERS, WITH_THOUSANDS, Column, Table, is_missing, is_number
 
-GROUPED_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-TIME_OF_DAY = r"(?:[T ]+\d\d?:\d\d.*)?"
-YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)" + TIME_OF_DAY + r"|(\d{4})(\d\d)(\d\d)")
-YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)" + TIME_OF_DAY)
-SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-
-
-def is_missing(text: str) -> bool:
-    return text.lower() in MISSING or text == "."
+OTHER_MARK = {",": ".", ".": ","}
+MARK_NAMES = {",": "comma", ".": "point"}
 
 
 def shielded(text: str) -> str:
@@ -34,35 +27,61 @@ def unshielded(text: str) -> str:
     return text[1:-1] if len(text) > 1 and text[0] == text[-1] == "'" else text
 
 
+def label(text: str) -> Any:
+    """An id or an occasion: a whole number where it is written as one, and otherwise the text."""
+    whole = re.fullmatch(r"(-?(?:0|[1-9]\d{0,14}))(\.0)?", text)
+    return int(whole[1]) if whole else unshielded(text)
+
+
+def _thousands_mark(text: str) -> str:
+    """The mark that could stand between thousands in a number, if any."""
+    found = WITH_THOUSANDS.fullmatch(text)
+    return found["gap"] if found else ""
+
+
+def _marks_thousands(table: Table, texts: Sequence[str], mark: str, name: str, decimal: str | None) -> bool:
+    """Whether the mark in cells such as 1,024 or 1.024 stands between thousands, going by the other cells."""
+    with_mark, other = [text for text in texts if mark in text], OTHER_MARK[mark]
+    unclear = [text for text in with_mark if _thousands_mark(text) == mark and NUMBER.fullmatch(text)]
+    marks_decimals_elsewhere = any(_thousands_mark(text) != mark for text in with_mark)
+    if not unclear or decimal == mark or marks_decimals_elsewhere:
+        return False
+    if decimal == other or len(unclear) < len(with_mark):
+        return True
+    question = (
+        f"in the column '{name}', the {MARK_NAMES[mark]} in {unclear[0]} could mark decimals or thousands.{{}} Say "
+        "which mark is for decimals, with decimal=',' or decimal='.'."
+    )
+    if mark == "," and table.separator != ";":
+        raise table.refuse(question.format(""))
+    if any(other in text and _thousands_mark(text) != other for text in texts):
+        table.doubt(question.format(" It was read as decimals."))
+    return False
+
+
 def numbers(table: Table, column: Column, name: str, decimal: str | None = None) -> np.ndarray:
     """Floats, with NaN for missing."""
-    cause = "in the column '{}', '{}' is not a number. Correct it, or leave the cell empty."
-    if bad := table.faults(
-        column, lambda t: not is_missing(t) and not NUMBER.fullmatch(t), lambda t: cause.format(name, t)
-    ):
+
+    def is_bad(text: str) -> bool:
+        has_decimal_comma = "," in text and _thousands_mark(text) != ","
+        return not is_missing(text) and (not is_number(text) or (decimal == "." and has_decimal_comma))
+
+    rule = " with decimal='.'" if decimal == "." else ""
+    advice = "Correct it, or leave the cell empty."
+    if bad := table.faults(column, is_bad, lambda t: f"in the column '{name}', '{t}' is not a number{rule}. {advice}"):
         raise InputError(bad)
-    with_comma = [text for text in column.present if "," in text]
-    if with_comma and decimal is None and table.separator != ";" and all(map(GROUPED_THOUSANDS.fullmatch, with_comma)):
-        raise table.refuse(
-            f"in the column '{name}', the comma in {with_comma[0]} could mark decimals or thousands. Say which, with "
-            "decimal=',' or decimal='.'."
-        )
-    comma = "" if decimal == "." else "."
-    return column.map(lambda text: np.nan if is_missing(text) else float(text.replace(",", comma)), float)
+    texts = [] if column.stored_as == NUMBERS else [text for text in column.texts if not is_missing(text)]
+    between_thousands = {mark: _marks_thousands(table, texts, mark, name, decimal) for mark in ",."}
 
+    def number(text: str) -> float:
+        if is_missing(text):
+            return np.nan
+        mark = _thousands_mark(text)
+        if mark and (not NUMBER.fullmatch(text) or between_thousands[mark]):
+            text = text.replace(mark, "")
+        return float(text.replace(",", "."))
 
-def covariate(table: Table, column: Column, name: str, decimal: str | None) -> np.ndarray:
-    """Numbers if most cells are numbers, so that a typing slip is reported and does not turn the column to text."""
-    numeric = column.map(lambda text: bool(NUMBER.fullmatch(text)), bool).sum()
-    if numeric >= 0.6 * (~column.map(is_missing, bool)).sum():
-        return numbers(table, column, name, decimal)
-    spellings: dict[str, str] = {}
-    tally = Counter(dict(zip(range(len(column.texts)), np.bincount(column.codes).tolist())))
-    for code, _ in tally.most_common():
-        spellings.setdefault(column.texts[code].lower(), column.texts[code])
-    if merged := sorted({text for text in column.present if spellings[text.lower()] != text}):
-        table.notes.append(f"In '{name}', spellings that differ only in letter case count as one: {listing(merged)}.")
-    return column.map(lambda text: None if is_missing(text) else spellings[text.lower()])
+    return column.map(number, float)
 
 
 def _day_first(table: Table, texts: Sequence[str], stated: bool | None) -> bool:
@@ -77,36 +96,15 @@ def _day_first(table: Table, texts: Sequence[str], stated: bool | None) -> bool:
     return False
 
 
-def _date(text: str, day_first: bool) -> datetime.date | None:
-    try:
-        if found := YEAR_FIRST.fullmatch(text):
-            return datetime.date(*(int(part) for part in found.groups() if part))
-        if found := YEAR_LAST.fullmatch(text):
-            first, second, year = map(int, found.groups())
-            if year < 100:
-                year += 2000 if 2000 + year <= datetime.date.today().year else 1900
-            return datetime.date(year, *((second, first) if day_first else (first, second)))
-        if re.fullmatch(r"\d{5}(\.\d+)?", text):
-            return SPREADSHEET_EPOCH + datetime.timedelta(int(float(text)))
-        if re.search(r"[A-Za-z]{3}", text) and len(text) < 40:
-            from dateutil.parser import parse
-
-            # Two different defaults expose a date that lacks its day, month or year.
-            one, other = (parse(text, default=datetime.datetime(k, k, k), ignoretz=True).date() for k in (1, 3))
-            return one if one == other else None
-    except (ValueError, OverflowError):
-        pass
-    return None
-
-
 def dates(table: Table, columns: Sequence[Column], day_first: bool | None) -> list[np.ndarray]:
     """Dates, with None for missing. One order of day and month holds for all the columns."""
     texts = {text for column in columns for text in column.texts if not is_missing(text)}
     order = _day_first(table, sorted(texts), day_first)
-    parsed = {text: _date(text, order) for text in texts}
+    parsed = {text: parse_date(text, order) for text in texts}
+    unreadable = {text for text, date in parsed.items() if date is None}
     cause = "'{}' is not a date. Write dates as 2004-04-27, all in the same way."
-    if bad := [f for c in columns for f in table.faults(c, lambda t: parsed.get(t, 1) is None, cause.format)]:
-        raise InputError(bad)
+    if unreadable:
+        raise InputError([fault for c in columns for fault in table.faults(c, unreadable.__contains__, cause.format)])
     return [column.map(parsed.get) for column in columns]
 
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import numbers
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from string import ascii_uppercase
 
 import numpy as np
 
@@ -14,6 +16,29 @@ from epclab.data.read.table import MISSING, Column, Table
 
 NO_SURVEY, BLANK = -1, -2
 WHOLE = re.compile(r"(\d{1,9})([.,]0+)?")
+YES_OR_NO = {"true": 1, "false": 0, "yes": 1, "no": 0}
+INITIALS_OF_YES_AND_NO = (("Y", "N"), ("T", "F"))
+
+
+def has_shape_of_histories(column: Column) -> bool:
+    """Whether the cells are equally long strings of codes, as histories are, and also many ids."""
+    if len({len(text) for text in column.texts}) > 1 or not all(
+        re.fullmatch(r"[0-9A-Za-z.]+", t) for t in column.texts
+    ):
+        return False
+    shortest = 2 if any(text[0] == "0" for text in column.texts) else 3
+    return len(column.texts[0]) >= shortest and any("0" in text for text in column.texts)
+
+
+def holds_history_strings(column: Column) -> bool:
+    """Whether the cells are like 0110 or A0B0, and unlike ids or numbers."""
+    are_fractions = all(re.fullmatch(r"0\.\d+", text) for text in column.texts)
+    if are_fractions or not has_shape_of_histories(column):
+        return False
+    marks = set("".join(column.texts))
+    starts_with_zero = any(text[0] == "0" for text in column.texts)
+    is_letters = not any(mark in marks for mark in "123456789")
+    return marks <= set("01") or is_letters or (starts_with_zero and len(marks) <= 6)
 
 
 def split_histories(table: Table, column: Column) -> list[Column]:
@@ -53,41 +78,78 @@ def split_histories(table: Table, column: Column) -> list[Column]:
     return [Column(part.codes[column.codes], part.texts) for part in by_occasion]
 
 
+def plain_code(text: str) -> int | None:
+    """The event of a cell that needs no explaining."""
+    if (whole := WHOLE.fullmatch(text)) and int(whole[1]) <= MAX_EVENT:
+        return int(whole[1])
+    if text == ".":
+        return NO_SURVEY
+    return BLANK if text.lower() in MISSING else YES_OR_NO.get(text.lower())
+
+
+def _is_letter(text: str) -> bool:
+    return len(text) == 1 and text.isalpha()
+
+
+def could_be_events(columns: Sequence[Column]) -> bool:
+    """Whether most cells are codes, and these are small or mixed with "not seen", unlike measurements."""
+    codes = np.concatenate([column.map(lambda t: 1 if _is_letter(t) else plain_code(t), float) for column in columns])
+    known = codes[~np.isnan(codes)]
+    return len(known) >= 0.8 * len(codes) and bool(known.max() <= 9 or (known == 0).any())
+
+
+def codes_of_letters(table: Table, marks: set[str]) -> dict[str, int]:
+    """For histories written in letters alone. Letters among other codes are left to be reported."""
+    letters = sorted({mark.upper() for mark in marks if _is_letter(mark)})
+    others = {plain_code(mark) for mark in marks if not _is_letter(mark)}
+    if not letters or any(code is not None and code > 0 for code in others):
+        return {}
+    for yes, no in INITIALS_OF_YES_AND_NO:
+        if set(letters) == {yes, no} and 0 not in others:
+            codes, is_certain = {yes: 1, no: 0}, BLANK not in others
+            break
+    else:
+        codes = {letter: code for code, letter in enumerate(letters, 1)}
+        in_one_case = len(letters) == sum(map(_is_letter, marks))
+        is_certain = in_one_case and (len(letters) == 1 or ascii_uppercase.startswith("".join(letters)))
+    reading = listing(f"{letter} = {code}" for letter, code in codes.items())
+    if is_certain:
+        table.note(f"Letters became event codes: {reading}.")
+    else:
+        table.doubt(
+            f"letters, in either case, became event codes: {reading}. Confirm or change that with codes={codes}."
+        )
+    return codes
+
+
+def checked_codes(table: Table, codes: Mapping[str, int], marks: set[str]) -> dict[str, int]:
+    """The user's codes for the marks that occur. Letter case matters only where she has used it."""
+    is_mapping = isinstance(codes, Mapping)
+    if not is_mapping or not all(isinstance(c, numbers.Integral) and 0 <= c <= MAX_EVENT for c in codes.values()):
+        raise InputError(f"codes must map each mark to a whole number from 0 to {MAX_EVENT}, as in {{'A': 1}}.")
+    exact = {str(mark): int(code) for mark, code in codes.items()}
+    in_any_case = {mark.upper(): code for mark, code in exact.items()}
+    found = {mark: exact.get(mark, in_any_case[mark.upper()]) for mark in marks if mark.upper() in in_any_case}
+    if codes and not found:
+        table.unused("codes", "none of its marks is among the events")
+    return found
+
+
 def event_table(table: Table, columns: Sequence[Column], codes: Mapping[str, int] | None) -> np.ndarray:
     """Events, with NO_SURVEY for a dot and BLANK for an empty cell."""
     check_size(len(table.lines), len(columns), table.source)
-    given = {str(text).upper(): code for text, code in (codes or {}).items()}
-    if not all(isinstance(code, int) and 0 <= code <= MAX_EVENT for code in given.values()):
-        raise InputError(f"codes must map each mark to a whole number from 0 to {MAX_EVENT}, as in {{'A': 1}}.")
-    marks = {text.upper() for column in columns for text in column.texts}
-    letters = sorted(mark for mark in marks - set(given) if len(mark) == 1 and mark.isalpha())
-    if letters and not given and not any(mark.isdecimal() and int(mark) for mark in marks):
-        given = {letter: code for code, letter in enumerate(letters, 1)}
-        table.notes.append(f"Letters became event codes: {listing(f'{k} = {v}' for k, v in given.items())}.")
-
-    def code(text: str) -> int | None:
-        if text.upper() in given:
-            return given[text.upper()]
-        if (whole := WHOLE.fullmatch(text)) and int(whole[1]) <= MAX_EVENT:
-            return int(whole[1])
-        return (
-            NO_SURVEY
-            if text == "."
-            else BLANK
-            if text.lower() in MISSING
-            else {"true": 1, "false": 0}.get(text.lower())
-        )
-
-    cause = "'{}' on occasion {} is not an event code. Correct it, or say what it means, as in codes={{'{}': 1}}."
-    problems = [
-        fault
-        for t, column in enumerate(columns, 1)
-        if None in map(code, column.texts)
-        for fault in table.faults(column, lambda s: code(s) is None, lambda s: cause.format(s, t, s))  # noqa: B023
-    ]
+    marks = {text for column in columns for text in column.texts}
+    explained = checked_codes(table, codes or codes_of_letters(table, marks), marks)
+    code_of = {mark: explained.get(mark, plain_code(mark)) for mark in marks}
+    strangers = {mark for mark, code in code_of.items() if code is None}
+    problems: list[str] = []
+    for occasion, column in enumerate(columns, 1):
+        if strangers.intersection(column.texts) and len(problems) < MOST_PROBLEMS:
+            cause = f"'{{0}}' on occasion {occasion} is not an event code. Correct it, or say what it means, as in "
+            problems += table.faults(column, strangers.__contains__, (cause + "codes={{'{0}': 1}}.").format)
     if problems:
         raise InputError(problems)
-    return np.column_stack([column.map(code, np.int16) for column in columns])
+    return np.column_stack([column.map(code_of.get, np.int16) for column in columns])
 
 
 def looks_like_recoveries(events: np.ndarray) -> bool:
@@ -108,5 +170,5 @@ def from_live_dead_pairs(table: Table, pairs: np.ndarray) -> np.ndarray:
     if len(bad := np.flatnonzero(((live > 0) & (dead.cumsum(axis=1) > 0)).any(axis=1) | (dead.sum(axis=1) > 1))):
         raise InputError([f"{table.where(row)}: the animal is recorded again after it was found dead." for row in bad])
     found_dead = max(int(live.max()), 1) + 1
-    table.notes.append(f"Live-dead pairs: a recovery is event {found_dead}, on the occasion that ends its interval.")
+    table.note(f"Live-dead pairs: a recovery is event {found_dead}, on the occasion that ends its interval.")
     return np.where(dead, found_dead, live).astype(np.int16)

@@ -5,16 +5,26 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 from urllib.parse import unquote
 
 import numpy as np
 
 from epclab._errors import InputError, listing
-from epclab.data.read.cells import numbers
+from epclab.data.account import Account
 from epclab.data.read.event_codes import split_histories
+from epclab.data.read.groups import (
+    Groups,
+    columns_needed,
+    evident_group_count,
+    named_groups,
+    question_about_numbers,
+    split_by_group,
+)
 from epclab.data.read.roles import FORMAT_COLUMN
-from epclab.data.read.table import NUMBER, Column, Table, check_cells, from_rows
+from epclab.data.read.rows import from_rows
+from epclab.data.read.table import NUMBER, Column, Table, check_cells
 
 DESCRIPTION = "epclab histories "
 MISSING_NUMBER = "-99999"
@@ -60,83 +70,41 @@ def _description(comments: Mapping[int, str], source: str) -> dict[str, Any] | N
     return None
 
 
-def _constant(text: str, rows: int) -> Column:
-    return Column(np.zeros(rows, np.int32), [text])
-
-
 def _assembled(
-    table: Table, named: dict[str, Column], counts: Sequence[Column], groups: Mapping[str, Sequence[str]],
-    ids: list[str] | None,
-) -> Table:  # fmt: skip
-    """One record for each group in which a line has animals."""
-    frequencies = np.column_stack([numbers(table, column, "frequency") for column in counts])
-    if len(empty := np.flatnonzero(~frequencies.any(axis=1))):
-        table.notes.append(f"Lines with a frequency of 0 hold no animal: {listing(table.lines[empty])}.")
-    row, group = np.nonzero(frequencies)
-    if not len(row):
-        raise table.refuse("every frequency is 0, so there is no animal.")
-    named = {name: Column(column.codes[row], column.texts) for name, column in named.items()}
-    named["count"] = Column.of(frequencies[row, group])
-    named |= {f"text:{name}": Column(group, [str(label) for label in labels]) for name, labels in groups.items()}
+    table: Table, named: dict[str, Column], counts: Sequence[Column], groups: Groups, ids: list[str] | None
+) -> Table:
     if ids is not None:
-        shared = np.bincount(row)[row] > 1
-        named["id"] = Column(
-            np.arange(len(row)), [f"{ids[i]}-{g + 1}" if s else ids[i] for i, g, s in zip(row, group, shared)]
-        )
-    return Table(table.source, list(named), list(named.values()), table.lines[row], table.notes)
+        named = {**named, "id": Column(np.arange(len(ids)), ids)}
+    lines = replace(table, header=list(named), columns=list(named.values()))
+    return split_by_group(lines, counts, groups, None if ids is None else list(named).index("id"))
 
 
 def _ids(table: Table, comments: Mapping[int, str]) -> list[str] | None:
     found = [comments.get(line, "") for line in table.lines.tolist()]
     if all(found) and len(set(found)) == len(found):
-        table.notes.append("The comment on each line is the animal's id.")
+        table.note("The comment on each line is the animal's id.")
         return found
     if any(found):
-        table.notes.append("The comments were not used as ids, because some lines lack one or share one.")
+        table.note("The comments were not used as ids, because some lines lack one or share one.")
     return None
 
 
 def _as_written(table: Table, about: dict[str, Any], comments: Mapping[int, str], events: list[Column]) -> Table:
     """`table` holds the frequencies and then the columns that epclab described."""
-    width = max((len(labels) for labels in about["groups"].values()), default=1)
+    width = columns_needed(about["groups"])
     if len(table.columns) != width + len(about["columns"]) or len(events) != len(about["events"]):
         raise table.refuse("the columns no longer match the comment that describes them. Remove that comment.")
     named = dict(zip(about["events"], events))
     for name, column in zip(about["columns"], table.columns[width:]):
         named[name] = column._replace(texts=["" if text == MISSING_NUMBER else unquote(text) for text in column.texts])
     constant = {**about["constant"], FORMAT_COLUMN: about["format"]}
-    named |= {name: _constant(str(text), len(table.lines)) for name, text in constant.items()}
+    named |= {name: Column.constant(str(text), len(table.lines)) for name, text in constant.items()}
     ids = _ids(table, comments) if about["ids"] else None
     return _assembled(table, named, table.columns[:width], about["groups"], ids and [unquote(text) for text in ids])
 
 
-def _group_count(table: Table, history: Column) -> int:
-    """How many of the numbers after each history are frequencies, where the file leaves no doubt."""
-    values = np.column_stack([numbers(table, column, "frequency") for column in table.columns])
-    whole = int(np.append((values == values.round()).all(axis=0), False).argmin())
-    occupied = (values[:, :whole] != 0).any(axis=1)
-    needed = int((values[occupied, :whole] != 0).argmax(axis=1).max(initial=0)) + 1 if whole else 1
-    one_each = (np.abs(values[:, :needed]).sum(axis=1) == 1).all() and len(history.texts) < len(values)
-    if needed >= whole or one_each:
-        return needed
-    raise table.refuse(
-        f"each history is followed by {len(table.columns)} numbers, which could be frequencies of groups or "
-        "covariates. "
-        "Say which, with groups=['males', 'females'] (or their number) or covariates=['mass']."
-    )
-
-
-def _named_groups(groups: Any) -> dict[str, list[str]]:
-    if isinstance(groups, int):
-        return {"group": [str(k) for k in range(1, groups + 1)]} if groups > 1 else {}
-    return (
-        {name: list(labels) for name, labels in groups.items()}
-        if isinstance(groups, Mapping)
-        else {"group": list(groups)}
-    )
-
-
-def inp_table(text: str, source: str, notes: list[str], groups: Any, covariates: Sequence[str] | None) -> Table:
+def inp_table(text: str, account: Account, groups: Any, covariates: Sequence[str] | None) -> Table:
+    source = account.source
     text, comments = without_comments(text, source)
     check_cells(text.count(";"), 0, source)
     rows, line, problems = [], 1, []
@@ -152,8 +120,8 @@ def inp_table(text: str, source: str, notes: list[str], groups: Any, covariates:
                 )
     if problems:
         raise InputError(problems)
-    notes.append("A MARK input file.")
-    table = from_rows(rows, source, False, notes)
+    account.note("A MARK input file.")
+    table = from_rows(rows, False, account)
     history = table.columns.pop(0)
     if not table.columns:
         raise table.refuse("each history must be followed by its frequency, as in '10110 1;'.")
@@ -162,19 +130,28 @@ def inp_table(text: str, source: str, notes: list[str], groups: Any, covariates:
         as_numbers = [
             c._replace(texts=[str(int(t, 36)) if t.isalpha() and t.isascii() else t for t in c.texts]) for c in events
         ]
+        _note_unused(table, groups=groups, covariates=covariates)
         return _as_written(table, about, comments, as_numbers)
-    if groups is None:
-        groups = _group_count(table, history) if covariates is None else len(table.columns) - len(covariates)
-    named_groups = _named_groups(groups)
-    width = max(map(len, named_groups.values()), default=1)
+    if groups is None and covariates is not None:
+        groups = len(table.columns) - len(covariates)
+    elif groups is None and (groups := evident_group_count(table, history, table.columns)) is None:
+        raise table.refuse(question_about_numbers(len(table.columns)))
+    labels = named_groups(groups)
+    width = columns_needed(labels)
     names = [f"cov{k + 1}" for k in range(len(table.columns) - width)] if covariates is None else list(covariates)
-    if width + len(names) != len(table.columns) or len({len(labels) for labels in named_groups.values()}) > 1:
+    if width + len(names) != len(table.columns):
         raise table.refuse(
             f"{len(table.columns)} numbers follow each history, not {width} groups and {len(names)} covariates."
         )
-    notes.append(f"Frequency columns: {width}. Covariates: {listing(names) or 'none'}.")
+    account.note(f"Frequency columns: {width}. Covariates: {listing(names) or 'none'}.")
     named = {"ch": history, **dict(zip(names, table.columns[width:]))}
-    return _assembled(table, named, table.columns[:width], named_groups, _ids(table, comments))
+    return _assembled(table, named, table.columns[:width], labels, _ids(table, comments))
+
+
+def _note_unused(table: Table, **arguments: Any) -> None:
+    for name, value in arguments.items():
+        if value is not None:
+            table.unused(name, "the file names its own columns")
 
 
 def _runs_on(body: str) -> bool:
@@ -185,7 +162,8 @@ def _runs_on(body: str) -> bool:
     )
 
 
-def headed_table(text: str, source: str, notes: list[str], groups: Any) -> Table:
+def headed_table(text: str, account: Account, groups: Any) -> Table:
+    source = account.source
     text, comments = without_comments(text, source)
     check_cells(text.count(" "), 0, source)
     lines = [(number, line.replace(";", " ").split()) for number, line in enumerate(text.split("\n"), 1)]
@@ -195,14 +173,18 @@ def headed_table(text: str, source: str, notes: list[str], groups: Any) -> Table
     fields = [(kind.upper(), name) for kind, _, name in (word.partition(":") for word in lines[start][1])]
     if strangers := [kind for kind, _ in fields if kind not in ("H", "S", "RC", "COV", "$COV")]:
         raise InputError(f"{source}, line {start + 1}: '{strangers[0]}' is not one of H:, S:, RC:, COV: and $COV:.")
-    notes.append("An E-SURGE headed file.")
-    table = from_rows([(0, [f"c{k}" for k in range(len(fields))]), *lines[start + 1 :]], source, True, notes)
+    account.note("An E-SURGE headed file.")
+    table = from_rows([(0, [f"c{k}" for k in range(len(fields))]), *lines[start + 1 :]], True, account)
     if len(table.columns) != len(fields):
         raise table.refuse(f"the header names {len(fields)} columns, but the lines have {len(table.columns)}.")
     of_kind = {kind: [(n, c) for (k, n), c in zip(fields, table.columns) if k == kind] for kind in ("H", "S", "RC")}
-    events, counts = [c for _, c in of_kind["H"]], [c for _, c in of_kind["S"]] or [_constant("1", len(table.lines))]
+    events, counts = (
+        [c for _, c in of_kind["H"]],
+        [c for _, c in of_kind["S"]] or [Column.constant("1", len(table.lines))],
+    )
     if about := _description(comments, source):
         table.columns = table.columns[len(events) :]
+        _note_unused(table, groups=groups)
         return _as_written(table, about, comments, events)
     labels = [re.sub(r"^[A-Za-z](?=\d{4}$)", "", name) for name, _ in of_kind["H"]]
     if not all(labels) or len(set(labels)) < len(labels):
@@ -214,7 +196,9 @@ def headed_table(text: str, source: str, notes: list[str], groups: Any) -> Table
         if kind.endswith("COV"):
             named[("text:" if kind == "$COV" else "") + (name or f"cov{position}")] = column
     sizes = [name or str(k) for k, (name, _) in enumerate(of_kind["S"], 1)]
-    named_groups = _named_groups(groups or sizes) if len(counts) > 1 else {}
-    if any(len(labels) != len(counts) for labels in named_groups.values()):
+    by_group = named_groups(groups or sizes) if len(counts) > 1 else {}
+    if len(counts) == 1 and groups not in (None, 1):
+        table.unused("groups", "the file has one S: column")
+    if columns_needed(by_group) != len(counts):
         raise table.refuse(f"there are {len(counts)} S: columns, so groups needs {len(counts)} names.")
-    return _assembled(table, named, counts, named_groups, _ids(table, comments))
+    return _assembled(table, named, counts, by_group, _ids(table, comments))

@@ -2,80 +2,76 @@
 
 from __future__ import annotations
 
-import io
-import itertools
 import os
-import warnings
-import zipfile
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError
+from epclab.data.account import Account
+from epclab.data.names import cell_text
+from epclab.data.read.delimited import from_text
+from epclab.data.read.frames import from_frame
 from epclab.data.read.r_files import choose, is_r_file, r_objects
-from epclab.data.read.table import Table, cell_text, check_cells, from_frame, from_rows, from_text
-from epclab.data.read.text_files import MAX_BYTES, decode, read_bytes, too_large
+from epclab.data.read.table import Table
+from epclab.data.read.text_files import decode, read_bytes
+from epclab.data.read.workbooks import from_workbook
 
-OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-
-
-def _sheet(content: bytes, name: str, wanted: str | None, header: bool | None) -> Table:
-    import openpyxl
-
-    try:
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist()) > MAX_BYTES:
-            raise too_large(name, " once decompressed")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # the stated size is often wrong
-            used = {s.title: s for s in book.worksheets if any(any(map(cell_text, row)) for row in s.values)}
-            title, rows, width = choose(used, wanted, name, "sheet"), [], 0
-            for line, row in enumerate(used[title].values, 1):
-                check_cells(line * (width := max(width, len(row))), width, name)
-                if row:
-                    rows.append((line, row))
-    except InputError:
-        raise
-    except Exception as error:  # zip, XML and openpyxl errors alike
-        raise InputError(f"{name}: cannot be read as an xlsx workbook ({error}). Save it again, or as CSV.") from None
-    padded = [(line, (*row, *itertools.repeat(None, width - len(row)))) for line, row in rows]
-    return from_rows(padded, name, header, [f"Sheet '{title}' of an xlsx workbook."], "row")
+XLSX, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-def open_source(
-    source: Any, table: str | None, header: bool | None, encoding: str | None
-) -> Table | tuple[str, str, list[str]]:
-    """A Table, or for a text file its text, its name and notes on the decoding."""
+class Text(NamedTuple):
+    """A text file, whose layout is still to be found."""
+
+    content: str
+    account: Account
+
+
+def is_file_name(source: Any) -> bool:
+    return isinstance(source, str | os.PathLike)
+
+
+def _as_frame(source: Any) -> pd.DataFrame:
     if isinstance(source, pd.Series):
-        return from_frame(source.to_frame("ch"), "table")
+        return source.to_frame("ch")
     if isinstance(source, pd.DataFrame):
-        return from_frame(source, "table")
-    if isinstance(source, np.ndarray | list):
-        if np.ndim(array := np.array(source, object) if isinstance(source, list) else source) not in (1, 2):
-            raise InputError(f"An array of histories needs a row per animal; its shape is {array.shape}.")
-        return from_frame(pd.DataFrame(array if array.ndim == 2 else {"ch": list(map(cell_text, array))}), "array")
-    if not isinstance(source, str | os.PathLike):
+        return source
+    if not isinstance(source, np.ndarray | list):
         raise InputError(f"Expected a file name, a DataFrame or an array, not {type(source).__name__}.")
-    path = Path(source).expanduser()
-    content = read_bytes(path)
-    if content.startswith(b"PK\x03\x04"):
-        return _sheet(content, path.name, table, header)
+    array = np.array(source, object) if isinstance(source, list) else source
+    if array.ndim not in (1, 2):
+        raise InputError(f"An array of histories needs a row per animal; its shape is {array.shape}.")
+    return pd.DataFrame(array if array.ndim == 2 else {"ch": [cell_text(history) for history in array]})
+
+
+def open_source(source: Any, table: str | None, header: bool | None, encoding: str | None) -> Table | Text:
+    if is_file_name(source):
+        path = Path(source).expanduser()
+        content, account = read_bytes(path), Account(path.name)
+    else:
+        content, account = b"", Account("array" if isinstance(source, np.ndarray | list) else "table")
+    has_parts = content.startswith(XLSX) or is_r_file(content)
+    if table is not None and not has_parts:
+        account.unused("table", "only workbooks and R files hold several tables")
+    if encoding is not None and (has_parts or not is_file_name(source)):
+        account.unused("encoding", "this is not a text file")
+
+    if not is_file_name(source):
+        return from_frame(_as_frame(source), header, account)
+    if content.startswith(XLSX):
+        return from_workbook(content, table, header, account)
     if content.startswith(OLD_EXCEL):
-        raise InputError(f"{path.name}: this is an old or password-protected Excel file. Save it as xlsx or CSV.")
+        raise account.refuse("this is an old or password-protected Excel file. Save it as xlsx or CSV.")
     if is_r_file(content):
         objects = r_objects(path, content)
         name = choose(objects, table, path.name, "object")
-        found = from_frame(objects[name], path.name)
-        found.notes.append(f"R object '{name}'.")
-        return found
-    notes: list[str] = []
-    return decode(content, path.name, encoding, notes), path.name, notes
+        account.note(f"R object '{name}'.")
+        return from_frame(objects[name], header, account)
+    return Text(decode(content, path.name, encoding, account.notes), account)
 
 
 def open_table(source: Any, table: str | None = None, header: bool | None = None, encoding: str | None = None) -> Table:
     opened = open_source(source, table, header, encoding)
-    return opened if isinstance(opened, Table) else from_text(opened[0], opened[1], header, opened[2])
+    return opened if isinstance(opened, Table) else from_text(opened.content, header, opened.account)

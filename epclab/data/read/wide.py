@@ -1,27 +1,48 @@
-"""`read_histories`: one call for every layout of capture histories."""
+"""`read_histories`: one call for every layout with a row per animal."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from epclab._errors import InputError, listing, unknown
+from epclab._errors import check_setting, listing
+from epclab.data.account import announce
+from epclab.data.dates import names_a_period
 from epclab.data.histories import Histories, histories_of
+from epclab.data.names import as_list
+from epclab.data.occasions import mark_unsurveyed, settle_spacing
 from epclab.data.parts import Parts
-from epclab.data.read import assembly, cells, event_codes, mark_files
-from epclab.data.read.roles import FORMAT_COLUMN, Roles, bare_roles, named_roles
-from epclab.data.read.sources import open_source, open_table
-from epclab.data.read.table import Table, from_text
+from epclab.data.read import assembly, event_codes, mark_files, second_look
+from epclab.data.read.bare_columns import bare_roles
+from epclab.data.read.covariate_columns import CovariateReader
+from epclab.data.read.date_tables import capture_days
+from epclab.data.read.delimited import from_text
+from epclab.data.read.groups import split_by_group
+from epclab.data.read.named_columns import BRACKETED, named_roles
+from epclab.data.read.other_columns import read_other_columns
+from epclab.data.read.roles import FORMAT_COLUMN, USE_READ_CAPTURES, Hints, Roles
+from epclab.data.read.sources import Text, is_file_name, open_source
+from epclab.data.read.table import Table
 
 FORMAT = 1
 
 
-def _check_option(name: str, value: Any, options: Sequence[str]) -> None:
-    if value is not None and value not in options:
-        raise InputError(unknown(f"setting of {name}", value, options))
+def _from_text(text: Text, header: bool | None, hints: Hints) -> tuple[Table, Hints, bool]:
+    """The table, the hints that are still to be used, and whether it is a MARK file."""
+    content, account = text
+    if mark_files.is_headed(content):
+        if header is False:
+            account.unused("header", "an E-SURGE file has one")
+        return mark_files.headed_table(content, account, hints.groups), replace(hints, groups=None), False
+    if mark_files.is_inp(content, account.source):
+        if header:
+            account.unused("header", "a MARK file has none")
+        table = mark_files.inp_table(content, account, hints.groups, hints.covariates)
+        return table, replace(hints, groups=None, covariates=None), True
+    return from_text(content, header, account), hints, False
 
 
 def _is_ours(table: Table, roles: Roles) -> bool:
@@ -35,34 +56,70 @@ def _is_ours(table: Table, roles: Roles) -> bool:
     return True
 
 
-def _capture_days(source: Any, parts: dict[str, Any], day_first: bool | None, encoding: str | None) -> np.ndarray:
-    """A table of dates, matched to the histories by id and occasion where both have them."""
-    table = open_table(source, encoding=encoding)
-    roles = named_roles(table, None, None, None) if table.header else _bare_date_roles(table, parts)
-    labels, shape = list(roles.occasions), parts["events"].shape
-    if set(labels) == set(parts["occasions"]):
-        labels = parts["occasions"]
-    elif len(labels) != shape[1] or not ({*labels} <= {*range(shape[1] + 1)} or parts["occasions"][0] == 1):
-        raise table.refuse(f"the dates are for {listing(labels)}, but the histories for {listing(parts['occasions'])}.")
-    days = cells.days_of_year(table, [table.columns[roles.occasions[label]] for label in labels], day_first)
-    ids = assembly.read_ids(table, roles.id)
-    if ids is not None and parts["ids"] is not None:
-        rows = pd.Index(ids.astype(str)).get_indexer(parts["ids"].astype(str))
-        if (rows < 0).any():
-            raise table.refuse(f"there is no row of dates for the animals {listing(parts['ids'][rows < 0])}.")
-        if len(ids) > len(rows):
-            parts["notes"].append(f"{len(ids) - len(rows)} rows of dates are for animals that have no history.")
-        return days[rows]
-    if len(days) != shape[0]:
+def _check_last_column(table: Table, roles: Roles, last_column: str | None) -> None:
+    if last_column == "count" and roles.count is None and not roles.group_counts:
+        table.unused("last_column", "that would leave fewer than two occasions")
+    if last_column == "occasion":
+        after = [roles.count or 0, *roles.group_counts]
+        if not roles.occasions or max(after) > max(roles.occasions.values()):
+            table.unused("last_column", "the layout shows that the last column is not an occasion")
+
+
+def _one_record_per_group(table: Table, roles: Roles) -> Table:
+    """Rows without animals go, and a row with animals of several groups becomes several."""
+    if roles.group_counts:
+        split = split_by_group(table, [table.columns[j] for j in roles.group_counts], roles.groups, roles.id)
+        roles.count = len(table.columns)
+        roles.others |= {f"text:{name}": position for position, name in enumerate(roles.groups, roles.count + 1)}
+        return split
+    if roles.count is not None and (assembly.read_counts(table, roles.count) == 0).any():
+        return split_by_group(table, [table.columns[roles.count]], {})
+    return table
+
+
+def _events(table: Table, roles: Roles, codes: Mapping[str, int] | None) -> np.ndarray:
+    if roles.history is None:
+        columns = [table.columns[position] for position in roles.occasions.values()]
+    else:
+        columns = event_codes.split_histories(table, table.columns[roles.history])
+    if len(columns) < 2:
         raise table.refuse(
-            f"{len(days)} rows of dates cannot be matched to {shape[0]} histories. Give both tables ids."
+            "no table of histories was found: it needs at least two occasions. If each row is one capture, "
+            + USE_READ_CAPTURES
         )
-    return days
+    return event_codes.event_table(table, columns, codes)
 
 
-def _bare_date_roles(table: Table, parts: dict[str, Any]) -> Roles:
-    has_ids = len(table.columns) == len(parts["occasions"]) + 1
-    return Roles(0 if has_ids else None, occasions=dict(enumerate(range(has_ids, len(table.columns)), 1)))
+def _labels(table: Table, roles: Roles, width: int, occasions: Sequence[Any] | None) -> list[Any]:
+    if occasions is None:
+        return list(roles.occasions) if len(roles.occasions) == width else list(range(1, width + 1))
+    if len(labels := as_list(occasions)) != width:
+        raise table.refuse(f"there are {width} occasions, but {len(labels)} labels were given.")
+    return labels
+
+
+def _headings(table: Table, roles: Roles, labels: list[Any]) -> list[Any]:
+    """What tells most about the spacing of the occasions: y85 is a year, which the label 85 does not show."""
+    headings = [table.heading(position) for position in roles.occasions.values()]
+    are_own_numbers = labels == list(roles.occasions) and all(isinstance(label, int) for label in labels)
+    if are_own_numbers and all(heading[0] in "yY" and not BRACKETED.fullmatch(heading) for heading in headings):
+        return headings
+    return labels
+
+
+def _has_dates(parts: Parts) -> bool:
+    return "day" in parts.covariates or any(names_a_period(str(label)) for label in parts.occasions)
+
+
+def _summary(table: Table, roles: Roles, parts: Parts) -> str:
+    ids, counts = ("none" if position is None else table.heading(position) for position in (roles.id, roles.count))
+    if roles.group_counts:
+        counts = listing(map(table.heading, roles.group_counts))
+    return (
+        f"{len(table.lines):,} records; occasions {parts.occasions[0]} to {parts.occasions[-1]}; ids: {ids}; counts: "
+        f"{counts}; covariates: {listing(parts.covariates) or 'none'}; lost on capture: "
+        f"{int(parts.counts[parts.lost].sum())}."
+    )
 
 
 def read_histories(
@@ -87,18 +144,27 @@ def read_histories(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Histories:
-    """Read MARK, E-SURGE, CSV, TSV, xlsx or R files, DataFrames and arrays. `.notes` says how they were read.
+    """Read a table with a row per animal, or per history. For a row per capture, use `read_captures`.
 
-    Try it without arguments: where a file is ambiguous, the error names the argument that settles it.
+    Try it without arguments. Where the data could mean two things, an error or a `DataWarning` names the argument
+    that settles it. `.notes` says how they were read.
 
     Parameters
     ----------
+    source
+        A MARK, E-SURGE, CSV, TSV, xlsx or R file, a DataFrame or an array.
     last_column
         "count" or "occasion", for a table without a header.
+    header
+        Whether the first row holds headings.
     id_column, count_column, occasion_columns
-        Columns by name, or by number from 1.
-    groups, covariates
-        What the numbers after a MARK history are: `groups={"sex": ["male", "female"]}`, `covariates=["mass"]`.
+        Columns by name, or by number from 1. A single occasion column holds whole histories, such as 0110.
+    groups
+        A label for each column of counts after the history: `["male", "female"]`, or `{"sex": ["male", "female"]}` to
+        name the covariate too. With a header, these are the headings. There `["region"]` makes groups of a column's
+        values, even if they are numbers.
+    covariates
+        Without a header, the names of the last columns. With one, the columns to keep as covariates, just as typed.
     codes
         The event code of each letter or word.
     recoveries
@@ -107,80 +173,61 @@ def read_histories(
         "unseen" or "unsurveyed": what an empty or NA event means.
     dates
         A matching table of capture dates or days of the year, which becomes the covariate "day".
+    day_first
+        Whether 04/05/2001 is in May.
     occasions, intervals, unsurveyed
         As in `Histories`.
     table
         The sheet, or the R object.
+    encoding, decimal
+        The text's encoding, such as "cp1252", and its mark for decimals, "." or ",".
     """
-    _check_option("last_column", last_column, ["count", "occasion"])
-    _check_option("blank", blank, ["unseen", "unsurveyed"])
-    _check_option("decimal", decimal, [".", ","])
-    opened, is_mark = open_source(source, table, header, encoding), False
-    if not isinstance(opened, Table):
-        text, name, notes = opened
-        if mark_files.is_headed(text):
-            opened = mark_files.headed_table(text, name, notes, groups)
-        elif is_mark := mark_files.is_inp(text, name):
-            opened = mark_files.inp_table(text, name, notes, groups, covariates)
-        else:
-            opened = from_text(text, name, header, notes)
-    if covariates is not None and not is_mark:
-        raise opened.refuse("covariates= names the columns of a MARK file, and this is not one. Leave it out.")
-    if opened.header is None:
-        roles = bare_roles(opened, id_column, count_column, last_column)
-    else:
-        roles = named_roles(opened, id_column, count_column, occasion_columns)
-        if last_column == "count" and roles.count is None:
-            roles = named_roles(opened, id_column, opened.header[-1], occasion_columns)
-    ours = _is_ours(opened, roles)
+    check_setting("last_column", last_column, [None, "count", "occasion"])
+    check_setting("blank", blank, [None, "unseen", "unsurveyed"])
+    check_setting("decimal", decimal, [None, ".", ","])
+    hints = Hints(id_column, count_column, last_column, groups=groups)
+    hints.occasion_columns = None if occasion_columns is None else as_list(occasion_columns)
+    hints.covariates = None if covariates is None else [str(name) for name in as_list(covariates)]
 
-    columns = [opened.columns[j] for j in roles.occasions.values()]
-    if roles.history is not None:
-        columns = event_codes.split_histories(opened, opened.columns[roles.history])
-    if len(columns) < 2:
-        raise opened.refuse("no table of histories was found: it needs at least two occasions.")
-    events = event_codes.event_table(opened, columns, codes)
-    labels = list(roles.occasions) or list(range(1, len(columns) + 1))
+    is_for_dates_alone = is_file_name(dates) and not is_file_name(source)
+    opened, is_mark = open_source(source, table, header, None if is_for_dates_alone else encoding), False
+    if isinstance(opened, Text):
+        opened, hints, is_mark = _from_text(opened, header, hints)
+    roles = bare_roles(opened, hints) if opened.header is None else named_roles(opened, hints, day_first)
+    is_ours = _is_ours(opened, roles)
+    _check_last_column(opened, roles, last_column)
+    opened = _one_record_per_group(opened, roles)
+
+    events, counts = _events(opened, roles, codes), assembly.read_counts(opened, roles.count)
+    if not is_ours and not is_mark:
+        second_look.doubt_columns(opened, roles, hints, events, counts)
     if recoveries:
         events = event_codes.from_live_dead_pairs(opened, events)
-        labels = list(range(1, events.shape[1] + 1))
-    elif recoveries is None and is_mark and not ours and event_codes.looks_like_recoveries(events):
-        doubt = "the histories could be live-dead pairs. Say whether they are, with recoveries=True or False."
-        if len(events) >= 8:
-            raise opened.refuse(doubt)
-        opened.notes.append(f"Read as live encounters, though {doubt}")
-    if occasions is not None:
-        if len(occasions) != len(labels):
-            raise opened.refuse(f"there are {len(labels)} occasions, but {len(occasions)} labels were given.")
-        labels = list(occasions)
+    elif recoveries is None and not is_ours and (is_mark or occasions is None or len(occasions) != events.shape[1]):
+        second_look.doubt_live_dead_pairs(opened, roles, events, is_mark)
 
-    counts = assembly.read_counts(opened, roles.count)
-    parts: dict[str, Any] = assembly.read_other_columns(opened, roles, decimal, day_first) | {
-        "events": events, "occasions": labels, "counts": np.abs(counts), "notes": opened.notes,
-        "ids": assembly.read_ids(opened, roles.id), "unsurveyed": assembly.settle_blanks(opened, events, labels, blank),
-    }  # fmt: skip
-    parts["lost"] = (counts < 0) | parts.get("lost", False)
+    labels = _labels(opened, roles, events.shape[1], occasions)
+    parts = Parts(events, counts=np.abs(counts), lost=counts < 0, occasions=labels, source=opened.source)
+    parts.notes = opened.notes
+    confirmed = [*(roles.others.keys() - {"lost"}), *roles.families] if is_ours else roles.confirmed
+    reader = CovariateReader(decimal, roles.declared_groups, confirmed)
+    read_other_columns(opened, roles, parts, reader, day_first)
+    parts.ids = assembly.read_ids(opened, roles.id)
+    parts.unsurveyed = assembly.settle_blanks(opened, events, labels, blank)
     if dates is not None:
-        parts["covariates"]["day"] = _capture_days(dates, parts, day_first, encoding)
+        if "day" in parts.covariates:
+            opened.doubt("the capture days come from dates=, and take the place of the table's own 'day'. Keep one.")
+        parts.covariates["day"] = capture_days(dates, parts, day_first, encoding if is_file_name(dates) else None)
+    if day_first is not None and not _has_dates(parts):
+        opened.unused("day_first", "no dates were read")
+
     if intervals is not None:
-        parts["intervals"] = intervals
-    elif not ours and "intervals" not in parts:
-        assembly.insert_missing_years(parts, opened.notes)
-    names = [str(label) for label in parts["occasions"]]
-    for label in map(str, unsurveyed):
-        if label not in names:
-            raise opened.refuse(unknown("occasion", label, names))
-        parts["unsurveyed"][:, names.index(label)] = True
-    opened.notes.append(_account(opened, roles, parts))
-    return histories_of(Parts(source=opened.source, **parts))
-
-
-def _account(table: Table, roles: Roles, parts: dict[str, Any]) -> str:
-    def column(position: int | None) -> str:
-        return "none" if position is None else (table.header and table.header[position]) or f"column {position + 1}"
-
-    labels, losses = parts["occasions"], int(parts["counts"][parts["lost"]].sum())
-    return (
-        f"{len(table.lines):,} records; occasions {labels[0]} to {labels[-1]}; ids: {column(roles.id)}; counts: "
-        f"{column(roles.count)}; covariates: {listing(parts['covariates']) or 'none'}; lost on capture: {losses}."
-    )
+        parts.intervals = intervals
+    elif not is_ours and parts.intervals is None:
+        parts = settle_spacing(parts, _headings(opened, roles, labels), day_first)
+    mark_unsurveyed(parts, unsurveyed)
+    assembly.note_empty_occasions(parts, is_settled=is_ours or not isinstance(unsurveyed, tuple) or bool(unsurveyed))
+    opened.note(_summary(opened, roles, parts))
+    data = histories_of(parts)
+    announce(data.notes)
+    return data
