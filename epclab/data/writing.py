@@ -15,13 +15,14 @@ from urllib.parse import quote
 import numpy as np
 import pandas as pd
 
-from epclab._errors import InputError, unknown
+from epclab._errors import InputError, listing, unknown
 from epclab._files import PathLike, write_atomically
 from epclab.data.histories import Histories, require_histories
+from epclab.data.names import COUNT_NAMES, HISTORY_NAMES, ID_NAMES, UNNAMED, cell_text
+from epclab.data.read import cells
 from epclab.data.read.cells import shielded
 from epclab.data.read.mark_files import DESCRIPTION, MISSING_NUMBER
-from epclab.data.read.roles import COUNT_NAMES, FORMAT_COLUMN, ID_NAMES, RESERVED, TOTALS, occasion_label
-from epclab.data.read.table import cell_text
+from epclab.data.read.roles import FORMAT_COLUMN, RESERVED, TOTALS
 from epclab.data.read.wide import FORMAT
 
 Columns = dict[str, np.ndarray]
@@ -37,14 +38,14 @@ def _texts(values: Any, spell: Callable[[Any], str] | None = None) -> np.ndarray
 def _label(value: Any) -> str:
     """An id or an occasion. Text that would read back as a number or a total is shielded too."""
     text = cell_text(value) if not isinstance(value, str) else shielded(value)
-    misread = not isinstance(occasion_label(text), str) or text.lower() in TOTALS
+    misread = not isinstance(cells.label(text), str) or text.lower() in TOTALS
     return f"'{text}'" if isinstance(value, str) and misread else text
 
 
 def _heading(name: str, values: np.ndarray) -> str:
     """A covariate's name, spelled so that it cannot be taken for a formula or for a column with another role."""
     safe = re.sub(r"^[\W\d]|[%\[\]:\s]", lambda found: "".join(f"%{b:02X}" for b in found[0].encode()), name)
-    if safe.lower() in (*RESERVED, *ID_NAMES, *COUNT_NAMES, "ch", "date", "x"):
+    if safe.lower() in (*RESERVED, *ID_NAMES, *UNNAMED, *COUNT_NAMES, *HISTORY_NAMES, "date", "x"):
         safe = f"%{ord(safe[0]):02X}{safe[1:]}"
     return f"text:{safe}" if values.dtype == object else safe
 
@@ -92,6 +93,10 @@ def _word(text: str) -> str:
     return quote(text, safe="'+") if text else MISSING_NUMBER
 
 
+def _text_by_occasion(data: Histories) -> list[str]:
+    return [name for name, values in data.covariates.items() if values.dtype == object and values.ndim == 2]
+
+
 def _exchange_file(data: Histories, layout: str) -> str:
     """MARK and E-SURGE ignore comments, so one of them records what their layouts have no place for."""
     events, varying, constant = _columns(data)
@@ -99,9 +104,13 @@ def _exchange_file(data: Histories, layout: str) -> str:
         warnings.warn(f"The {layout} layout has no place for the true states. Write CSV to keep them.", stacklevel=3)
     signed = np.where(data.lost, -data.counts, data.counts)
     frequencies, groups = [signed], {}
+    if layout == "inp" and (changing := _text_by_occasion(data)):
+        warnings.warn(
+            f"MARK has no place for text that changes between occasions: {listing(changing)}. Write CSV to keep it.",
+            stacklevel=3,
+        )
+        varying = {name: texts for name, texts in varying.items() if not (name.startswith("text:") and "[" in name)}
     if layout == "inp" and (texts := [name for name in varying if name.startswith("text:")]):
-        if any("[" in name for name in texts):
-            raise InputError("MARK cannot take a text covariate that changes between occasions. Write CSV instead.")
         group, combinations = pd.MultiIndex.from_arrays([varying.pop(name) for name in texts]).factorize()
         groups = {name.removeprefix("text:"): [c[k] for c in combinations] for k, name in enumerate(texts)}
         frequencies = [np.where(group == g, signed, 0) for g in range(len(combinations))]
