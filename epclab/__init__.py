@@ -20,6 +20,7 @@ _NAMES = {
     "analysis.planning": "plan",
     "analysis.populations": "demography lifetime_success",
     "analysis.studies": "Study study",
+    "data.read.captures": "read_captures",
     "data.read.families": "family_histories",
     "data.histories": "Histories",
     "data.read.wide": "read_histories",

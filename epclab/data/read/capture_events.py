@@ -1,0 +1,93 @@
+"""The event of each capture, and one event for each animal and occasion."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from epclab._errors import MOST_PROBLEMS, InputError, listing
+from epclab.data.parts import Parts
+from epclab.data.read.capture_covariates import Places
+from epclab.data.read.event_codes import BLANK, NO_SURVEY, checked_codes, codes_of_letters, plain_code
+from epclab.data.read.table import Table
+
+WORDS_FOR_DEAD = {"dead", "died", "death", "found dead", "killed", "shot", "harvested", "recovered", "recovery"}
+MOST_WORDS = 30
+
+
+def _codes_of_words(table: Table, marks: set[str]) -> dict[str, int]:
+    """Words such as breeder and nonbreeder are numbered in alphabetical order, unless they stand among numbers."""
+    words = sorted({mark.lower() for mark in marks if plain_code(mark) is None})
+    if not words or len(words) > MOST_WORDS or any((plain_code(mark) or 0) > 0 for mark in marks):
+        return {}
+    codes = {word: code for code, word in enumerate(words, 1)}
+    if len(codes) > 1:
+        table.doubt(f"words became event codes in alphabetical order. Confirm or change that with codes={codes}.")
+    return codes
+
+
+def events_of_rows(table: Table, position: int | None, codes: Mapping[str, int] | None) -> np.ndarray:
+    if position is None:
+        if codes is not None:
+            table.unused("codes", "there is no event column; name it with event_column=")
+        return np.ones(len(table.lines), np.int16)
+    column = table.columns[position]
+    marks = set(column.texts)
+    explained = checked_codes(table, codes or codes_of_letters(table, marks) or _codes_of_words(table, marks), marks)
+    code_of = {mark: explained.get(mark, plain_code(mark)) for mark in marks}
+
+    def cause(text: str) -> str:
+        fault = "the event is missing" if code_of[text] == BLANK else f"'{text}' is not an event code"
+        return f"{fault}. Correct it, or say what it means, as in codes={{'{text}': 1}}."
+
+    if problems := table.faults(column, lambda text: code_of[text] in (None, BLANK), cause):
+        raise InputError(problems)
+    return column.map(code_of.get, np.int16)
+
+
+def doubt_dead_animals(table: Table, positions: Iterable[int]) -> None:
+    """A dead animal that counts as a live capture would raise survival."""
+    for position in positions:
+        column, name = table.columns[position], table.heading(position)
+        is_dead = column.map(lambda text: text.lower() in WORDS_FOR_DEAD, bool)
+        if name.lower() in WORDS_FOR_DEAD:
+            is_dead = column.map(lambda text: plain_code(text) == 1 or text.upper() in ("Y", "T"), bool)
+        if is_dead.any():
+            table.doubt(
+                f"by '{name}', the animal on {table.unit} {listing(table.lines[is_dead], 5)} was dead, but that counts "
+                f"as a live capture. For a recovery, give event_column='{name}' and codes=. For a death in the trap, "
+                f"call the column 'lost'. To go on as it is, give covariates=['{name}']."
+            )
+
+
+def _refuse_conflicts(table: Table, captures: pd.DataFrame, parts: Parts) -> None:
+    distinct = captures.drop_duplicates(["animal", "occasion", "event"])
+    first = distinct.groupby(["animal", "occasion"])[["row", "event"]].transform("first")
+    pairs = distinct.join(first, rsuffix="_before")
+    problems = [
+        f"{table.where(row)}: {parts.ids[animal]} has event {event} in {parts.occasions[occasion]}, but event "
+        f"{event_before} on {table.unit} {table.lines[row_before]}. Correct one, or choose with repeat_capture='first' "
+        "or 'last'."
+        for row, animal, occasion, event, row_before, event_before in pairs[pairs["row"] != pairs["row_before"]]
+        .head(MOST_PROBLEMS)
+        .to_numpy()
+    ]
+    if problems:
+        raise InputError(problems)
+
+
+def fill_events(table: Table, events: np.ndarray, places: Places, parts: Parts, repeats_settled: bool) -> np.ndarray:
+    """Put the events in the parts, and return the rows that repeat a capture within an occasion."""
+    records = pd.DataFrame({**places._asdict(), "event": events[places.row]})
+    captures = records[records["event"] > 0]
+    if not repeats_settled:
+        _refuse_conflicts(table, captures, parts)
+    is_repeat = captures.duplicated(["animal", "occasion"])
+    kept, no_survey = captures[~is_repeat], records[records["event"] == NO_SURVEY]
+    parts.events[kept["animal"], kept["occasion"]] = kept["event"]
+    parts.unsurveyed = np.zeros(parts.events.shape, bool)
+    parts.unsurveyed[no_survey["animal"], no_survey["occasion"]] = True
+    parts.unsurveyed &= parts.events == 0
+    return np.sort(captures.loc[is_repeat, "row"].to_numpy())

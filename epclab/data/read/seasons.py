@@ -1,0 +1,109 @@
+"""Grouping the dates of captures into occasions: years, seasons that span New Year, months, weeks or days."""
+
+from __future__ import annotations
+
+import calendar
+import datetime
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from epclab._errors import InputError
+from epclab.data.account import Account
+from epclab.data.dates import month_number
+
+Date = datetime.date
+PERIODS = ("year", "month", "week", "day")
+HALF_A_YEAR, A_SEASON, A_MONTH = 183, 90, 31
+
+
+class MonthAndDay(NamedTuple):
+    month: int
+    day: int = 1
+
+
+NEW_YEAR = MonthAndDay(1)
+
+
+class Grouping(NamedTuple):
+    """The occasion of each date, and all the occasions from the first to the last, even those without a date."""
+
+    occasion_of: dict[Date, Any]
+    labels: list[Any]
+    are_regular: bool = True
+
+
+def checked_season_start(given: int | str) -> MonthAndDay:
+    """From 10, "October" or "10-15"."""
+    month, _, day = re.sub(r"[\s/]+", "-", str(given).strip()).partition("-")
+    try:
+        start = Date(2001, month_number(month) or int(month), int(day or 1))
+    except (ValueError, OverflowError):
+        raise InputError(
+            f"season_start must be a month, such as 10 or 'October', or a month and day, such as '10-15', not "
+            f"{given!r}."
+        ) from None
+    return MonthAndDay(start.month, start.day)
+
+
+def season_of(date: Date, start: MonthAndDay) -> int:
+    """A season is named after the year in which it starts."""
+    return date.year if (date.month, date.day) >= start else date.year - 1
+
+
+def _likely_season_start(dates: Sequence[Date]) -> tuple[MonthAndDay, bool]:
+    """Seasons are parted by the longest time of year without a capture. Also says if that is plainly New Year."""
+    days = sorted({date.timetuple().tm_yday for date in dates})
+    pause_at_new_year = days[0] + 365 - days[-1]
+    pause, before = max(((later - earlier, earlier) for earlier, later in pairwise(days)), default=(0, 0))
+    if pause >= HALF_A_YEAR or (pause >= A_SEASON and pause_at_new_year <= A_MONTH):
+        middle = Date(2001, 1, 1) + datetime.timedelta(before + pause // 2)
+        return MonthAndDay(middle.month), False
+    return NEW_YEAR, pause_at_new_year >= A_SEASON and pause < min(A_SEASON, pause_at_new_year)
+
+
+def _by_season(dates: Sequence[Date], start: MonthAndDay) -> Grouping:
+    occasion_of = {date: season_of(date, start) for date in dates}
+    return Grouping(occasion_of, list(range(occasion_of[dates[0]], occasion_of[dates[-1]] + 1)))
+
+
+def _by_short_period(dates: Sequence[Date], period: str) -> Grouping:
+    pattern = {"month": "%Y-%m", "week": "%G-W%V", "day": "%Y-%m-%d"}[period]
+    every_day = (dates[0] + datetime.timedelta(days) for days in range((dates[-1] - dates[0]).days + 1))
+    labels = dict.fromkeys(date.strftime(pattern) for date in (dates if period == "day" else every_day))
+    return Grouping({date: date.strftime(pattern) for date in dates}, list(labels), period != "day")
+
+
+def group_dates(
+    dates: Sequence[Date], period: str | None, start: MonthAndDay | None, account: Account, shortest: str
+) -> Grouping:
+    """`dates` are distinct and in order. `shortest` is the shortest period that they tell apart."""
+    if period not in (None, "year"):
+        if start is not None:
+            account.unused("season_start", f"each {period} is an occasion")
+        return _by_short_period(dates, str(period))
+    if start is not None:
+        return _by_season(dates, start)
+    start, is_plain = _likely_season_start(dates)
+    grouping = _by_season(dates, start)
+    if len(grouping.labels) == 1 and start != NEW_YEAR and (dates[-1] - dates[0]).days > HALF_A_YEAR:
+        start, grouping = NEW_YEAR, _by_season(dates, NEW_YEAR)
+    if len(grouping.labels) == 1 and period is None:
+        account.doubt(
+            f"all the captures are in one season, so each {shortest} with captures became an occasion. Confirm or "
+            f"change that with period='{shortest}'. The choices are day, week and month."
+        )
+        return _by_short_period(dates, shortest)
+    if start != NEW_YEAR:
+        account.doubt(
+            f"the field season seems to span New Year, so each occasion runs from 1 {calendar.month_name[start.month]} "
+            f"and is named after the year in which it starts. Confirm that with season_start={start.month}. For "
+            "calendar years, give season_start=1."
+        )
+    elif not is_plain and period is None:
+        account.doubt(
+            "the captures do not fall in one short season, but each calendar year became one occasion. Confirm that "
+            "with period='year', or give season_start=, period='month' or a column of trapping periods."
+        )
+    return grouping
