@@ -3,22 +3,27 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from epclab._errors import InputError, listing, unknown, whole_number
-from epclab.data.histories import Histories
+from epclab._errors import MOST_PROBLEMS, InputError, check_setting, listing, unknown, whole_number
+from epclab.data.account import announce
+from epclab.data.histories import Histories, histories_of
 from epclab.data.limits import check_size
-from epclab.data.read import cells
-from epclab.data.read.roles import ID_NAMES, occasion_label
+from epclab.data.names import ID_NAMES
+from epclab.data.parts import Parts
+from epclab.data.read import capture_covariates, cells
+from epclab.data.read.capture_covariates import Places
+from epclab.data.read.capture_occasions import settle_gaps
+from epclab.data.read.covariate_columns import CovariateReader, reader_for
 from epclab.data.read.sources import open_table
-from epclab.data.read.table import NUMBER, Table
+from epclab.data.read.table import NUMBER, Table, is_missing
 
 USUAL_NAMES = {
-    "id": (*ID_NAMES[:-2], "bear_id"),
+    "id": (*ID_NAMES[:-2], "bear_id", *ID_NAMES[-2:]),
     "date": ("date", "capture_date"),
     "age": ("age", "age_for_analyses", "age_class"),
     "sex": ("sex",),
@@ -26,6 +31,7 @@ USUAL_NAMES = {
     "young_count": ("young_count", "young_number", "cub_number", "n_young", "n_cubs", "cubs"),
     "mother": ("mother", "mother_id", "id_mat"),
 }
+NEEDED = ("id", "date", "age", "young_age", "young_count")
 ADULT, SUBADULT = np.inf, -1.0
 AGE_WORDS = {
     **dict.fromkeys(["c", "cub", "cubs", "coy", "yoy", "newborn"], 0.0),
@@ -41,43 +47,65 @@ def _age(text: str) -> float | None:
     number = re.sub(r"\s*(y|yr|yo|yrs|years?)$", "", text.lower())
     if NUMBER.fullmatch(number):
         return years // 1 if 0 <= (years := float(number.replace(",", "."))) < 1000 else None
-    return np.nan if cells.is_missing(text) else AGE_WORDS.get(text.lower())
+    return np.nan if is_missing(text) else AGE_WORDS.get(text.lower())
 
 
 def _sex(text: str) -> str | None:
-    return "" if cells.is_missing(text) else SEXES.get(text.lower())
+    return "" if is_missing(text) else SEXES.get(text.lower())
 
 
-def _captures(table: Table, columns: Mapping[str, str], day_first: bool | None) -> pd.DataFrame:
-    """The table under standard names, with every unreadable cell reported at once."""
+class _Biology(NamedTuple):
+    """The three settings that decide the event codes."""
+
+    litter_size: int
+    care_years: int
+    first_breeding_age: int
+
+
+def _find_columns(table: Table, columns: Mapping[str, str]) -> dict[str, int]:
     if strangers := [role for role in columns if role not in USUAL_NAMES]:
         raise InputError(unknown("role of a column", strangers[0], USUAL_NAMES))
-    at = {role: table.find(columns.get(role), names) for role, names in USUAL_NAMES.items()}
-    if absent := [role for role in ("id", "date", "age", "young_age", "young_count") if at[role] is None]:
+    found = {role: table.find(columns.get(role), names) for role, names in USUAL_NAMES.items()}
+    positions = {role: position for role, position in found.items() if position is not None}
+    if absent := [role for role in NEEDED if role not in positions]:
         raise table.refuse(
             f"found no column for {listing(absent)} among {listing(table.header or [])}. Name it, as in "
-            f"columns={{'{absent[0]}': 'your heading'}}."
+            f"columns={{'{absent[0]}': 'your heading'}}. For captures without young, use epc.read_captures "
+            "(--captures)."
         )
-    found = {role: table.columns[j] for role, j in at.items() if j is not None}
-    used = listing(f"{role} = {(table.header or [])[j]}" for role, j in at.items() if j is not None)
-    table.notes.append(f"Columns: {used}." + " With no column for sex, all count as female." * ("sex" not in found))
-    readers = {"age": _age, "young_age": _age, "sex": _sex}
-    advice = {"sex": "f, m or u"} | dict.fromkeys(
-        ["age", "young_age"], "years, or cub, yearling, subadult, adult or none"
+    used = listing(f"{role} = {table.heading(position)}" for role, position in positions.items())
+    table.note(
+        f"Columns: {used}." if "sex" in positions else f"Columns: {used}. With no column for sex, all count as female."
     )
+    return positions
+
+
+def _check_cells(table: Table, positions: Mapping[str, int]) -> None:
+    ages = "years, or cub, yearling, subadult, adult or none"
+    rules = {
+        "id": (is_missing, "the id is missing."),
+        "date": (is_missing, "the date is missing."),
+        "age": (lambda text: _age(text) is None, f"cannot read '{{}}' as age. Write {ages}."),
+        "young_age": (lambda text: _age(text) is None, f"cannot read '{{}}' as young_age. Write {ages}."),
+        "sex": (lambda text: _sex(text) is None, "cannot read '{}' as sex. Write f, m or u."),
+    }
     problems = []
-    for role in ("id", "date"):
-        problems += table.faults(found[role], cells.is_missing, lambda _: f"the {role} is missing.")  # noqa: B023
-    for role in (role for role in readers if role in found):
-        cause = f"cannot read '{{}}' as {role}. Write {advice[role]}."
-        problems += table.faults(found[role], lambda text: readers[role](text) is None, cause.format)  # noqa: B023
+    for role, (is_bad, cause) in rules.items():
+        if role in positions:
+            problems += table.faults(table.columns[positions[role]], is_bad, cause.format)
     if problems:
-        raise InputError(problems)
+        raise InputError(problems[:MOST_PROBLEMS])
+
+
+def _captures(table: Table, positions: Mapping[str, int], day_first: bool | None) -> pd.DataFrame:
+    """The table under standard names."""
+    _check_cells(table, positions)
+    found = {role: table.columns[position] for role, position in positions.items()}
     dates = cells.dates(table, [found["date"]], day_first)[0]
     return pd.DataFrame(
         {
             table.unit: table.lines,
-            "id": found["id"].map(occasion_label),
+            "id": found["id"].map(cells.label),
             "date": dates,
             "year": [date.year for date in dates],
             "day": [date.timetuple().tm_yday for date in dates],
@@ -85,9 +113,88 @@ def _captures(table: Table, columns: Mapping[str, str], day_first: bool | None) 
             "sex": found["sex"].map(_sex) if "sex" in found else "female",
             "young_age": found["young_age"].map(_age, float),
             "young": cells.numbers(table, found["young_count"], "young_count"),
-            "with_mother": ~found["mother"].map(cells.is_missing, bool) if "mother" in found else False,
+            "with_mother": ~found["mother"].map(is_missing, bool) if "mother" in found else False,
         }
     )
+
+
+def _doubt_changes_of_sex(table: Table, rows: pd.DataFrame) -> None:
+    females, males = (rows.loc[rows["sex"] == sex].drop_duplicates("id").set_index("id") for sex in ("female", "male"))
+    changes = [
+        f"{id} (female on {table.unit} {females.at[id, table.unit]}, male on {males.at[id, table.unit]})"
+        for id in females.index.intersection(males.index)
+    ]
+    if changes:
+        table.doubt(
+            f"these ids change sex: {listing(changes, 10)}. Only their records as females were used. Correct the sex "
+            "or the id."
+        )
+
+
+def _has_young(rows: pd.DataFrame) -> pd.Series:
+    return (rows["young"] > 0) | (rows["young"].isna() & rows["young_age"].notna())
+
+
+def _reasons_to_leave_out(rows: pd.DataFrame, care_years: int, start: str, repeat_capture: Any) -> pd.Series:
+    """Empty for the records that are used."""
+    has_young = _has_young(rows)
+    rules = {
+        "male": rows["sex"] == "male",
+        "sex unknown": rows["sex"] == "",
+        "too young for a history of her own": (rows["age"] >= 0) & (rows["age"] < care_years),
+        "still with her mother": rows["with_mother"] & (rows["age"] == care_years) & (start == "independence"),
+        "number or age of the young unknown": has_young & (rows["young"].isna() | ~(rows["young_age"] >= 0)),
+        "young older than the model's years of care": has_young & (rows["young_age"] > care_years),
+        "alone, and age in years unknown": ~has_young & ~(rows["age"] >= 0),
+    }
+    reasons = pd.Series(np.select(list(rules.values()), list(rules), ""), dtype=object)
+    usable = rows[reasons == ""].sort_values("date", kind="stable")
+    repeats = usable.index[usable.duplicated(["id", "year"], keep=repeat_capture)]
+    reasons[repeats] = f"another capture in the same season; the {repeat_capture} is kept"
+    return reasons
+
+
+def _event_codes(rows: pd.DataFrame, biology: _Biology) -> np.ndarray:
+    """The codes run through the immature ages, then the families by age and number of young, then the lone adult."""
+    litter_size, care_years, first_breeding_age = biology
+    immature_ages = first_breeding_age - care_years + 1 if first_breeding_age > care_years else 0
+    lone_adult = immature_ages + (care_years + 1) * litter_size + 1
+    years_alone = rows["age"] - care_years
+    alone = np.where(years_alone < immature_ages, years_alone + 1, lone_adult)
+    family = immature_ages + rows["young_age"] * litter_size + rows["young"].clip(upper=litter_size)
+    return np.where(_has_young(rows), family, alone)
+
+
+def _add_covariates(
+    table: Table, positions: Mapping[str, int], rows: pd.DataFrame, parts: Parts, reader: CovariateReader
+) -> None:
+    animal = pd.Index(parts.ids).get_indexer(rows["id"])
+    every = Places(rows.index.to_numpy(), animal, (rows["year"] - parts.occasions[0]).to_numpy())
+    used = Places(*(column[rows["reason"] == ""] for column in every))
+    parts.covariates["day"] = capture_covariates.by_animal_and_occasion(used, rows["day"].to_numpy(float), parts)
+    if not table.called(["age_at_first"]):
+        # A female that is recorded as "adult" has a known age if she was once caught as a cub.
+        of_females = Places(*(column[(animal >= 0) & (rows["sex"] != "male")] for column in every))
+        years_old = rows["age"].where((rows["age"] >= 0) & (rows["age"] < ADULT)).to_numpy()
+        parts.covariates["age_at_first"] = capture_covariates.ages_at_first(of_females, years_old, parts)
+    coded = [position for role, position in positions.items() if role != "mother"]
+    others = [position for position, name in enumerate(table.header or []) if name and position not in coded]
+    capture_covariates.add_columns(table, others, used, parts, reader, repeats_settled=True)
+
+
+def _add_notes(parts: Parts, rows: pd.DataFrame, biology: _Biology) -> None:
+    used = rows[rows["reason"] == ""]
+    large_litters = (used["young"] > biology.litter_size).sum()
+    with_mother = (used["with_mother"] & (used["age"] == biology.care_years)).sum()
+    reasons = parts.left_out["reason"].value_counts() if parts.left_out is not None else {}
+    no_survey = np.array(parts.occasions)[parts.unsurveyed.all(axis=0)]
+    parts.notes += [
+        f"{len(used):,} captures of {len(parts.ids):,} females were kept; {large_litters} larger litters count as "
+        f"{biology.litter_size}, and {with_mother} first records are of a female still with her mother.",
+        f"Left out (see .left_out): {listing(f'{count} {reason}' for reason, count in reasons.items()) or 'none'}.",
+        f"Years taken as without a survey: {listing(no_survey) or 'none'}.",
+        capture_covariates.describe_covariates(parts),
+    ]
 
 
 def family_histories(
@@ -102,11 +209,16 @@ def family_histories(
     day_first: bool | None = None,
     table: str | None = None,
     encoding: str | None = None,
+    decimal: str | None = None,
+    unsurveyed: Sequence[int] | None = None,
+    groups: Sequence[str] | None = None,
+    covariates: Sequence[str] | None = None,
 ) -> Histories:
     """Histories of females with their young, coded for `polar_bear` or for `family` with the same three settings.
 
     A season is a calendar year, and a year without any record is a year without a survey. Larger litters count as
-    `litter_size`. `.left_out` lists every record that is not used, with the reason.
+    `litter_size`. `.left_out` lists every record that is not used, with the reason. The covariates are "day",
+    "age_at_first" and the table's other columns.
 
     Parameters
     ----------
@@ -119,64 +231,37 @@ def family_histories(
     start
         "age": a female's own history starts when she is `care_years` old. "independence": only once she is also
         caught without her mother.
+    day_first, table, encoding, decimal, unsurveyed, groups, covariates
+        As in `read_captures`.
     """
-    for name, value, options in (
-        ("repeat_capture", repeat_capture, ["first", "last"]),
-        ("start", start, ["age", "independence"]),
-    ):
-        if value not in options:
-            raise InputError(unknown(f"setting of {name}", value, options))
-    whole_number("litter_size", litter_size, 1), whole_number("care_years", care_years, 0)
-    immature = max(0, whole_number("first_breeding_age", first_breeding_age, 0) - care_years + 1) * (
-        first_breeding_age > care_years
+    check_setting("repeat_capture", repeat_capture, ["first", "last"])
+    check_setting("start", start, ["age", "independence"])
+    biology = _Biology(
+        whole_number("litter_size", litter_size, 1),
+        whole_number("care_years", care_years, 0),
+        whole_number("first_breeding_age", first_breeding_age, 0),
     )
     source = open_table(records, table, True, encoding)
-    rows = _captures(source, columns or {}, day_first)
-    has_young = (rows["young"] > 0) | (rows["young"].isna() & rows["young_age"].notna())
-    still_dependent = rows["with_mother"] & (rows["age"] == care_years)
-    rules = {
-        "male": rows["sex"] == "male",
-        "sex unknown": rows["sex"] == "",
-        "too young for a history of her own": (rows["age"] >= 0) & (rows["age"] < care_years),
-        "still with her mother": still_dependent & (start == "independence"),
-        "number or age of the young unknown": has_young & (rows["young"].isna() | ~(rows["young_age"] >= 0)),
-        "young older than the model's years of care": has_young & (rows["young_age"] > care_years),
-        "alone, and age in years unknown": ~has_young & ~(rows["age"] >= 0),
-    }
-    rows["reason"] = np.select(list(rules.values()), list(rules), "")
-    usable = rows[rows["reason"] == ""].sort_values("date", kind="stable")
-    repeats = usable.index[usable.duplicated(["id", "year"], keep=repeat_capture)]  # type: ignore[arg-type]
-    rows.loc[repeats, "reason"] = f"another capture in the same season; the {repeat_capture} is kept"
-    kept = rows["reason"] == ""
-    if not kept.any():
+    positions = _find_columns(source, columns or {})
+    rows = _captures(source, positions, day_first)
+    _doubt_changes_of_sex(source, rows)
+    rows["reason"] = _reasons_to_leave_out(rows, care_years, start, repeat_capture)
+    used = rows[rows["reason"] == ""]
+    if used.empty:
         raise source.refuse(f"no record is left to use ({listing(rows['reason'].unique())}).")
 
-    family = immature + rows["young_age"] * litter_size + rows["young"].clip(upper=litter_size)
-    alone = (
-        np.where(
-            rows["age"] - care_years < immature, rows["age"] - care_years, immature + (care_years + 1) * litter_size
-        )
-        + 1
-    )
-    rows["event"] = np.where(has_young, family, alone)
-    used, years = rows[kept], range(rows["year"].min(), rows["year"].max() + 1)
+    years = list(range(rows["year"].min(), rows["year"].max() + 1))
+    if len(years) < 2:
+        raise source.refuse(f"every record is from {years[0]}, but histories need at least two years.")
     animal, ids = pd.factorize(used["id"])
     check_size(len(ids), len(years), source.source)
-    events, days = np.zeros((len(ids), len(years))), np.full((len(ids), len(years)), np.nan)
-    events[animal, used["year"] - years[0]], days[animal, used["year"] - years[0]] = used["event"], used["day"]
-    no_survey = sorted(set(years) - set(rows["year"]))
-    reasons = rows.loc[~kept, "reason"].value_counts()
-    notes = [
-        *source.notes,
-        f"{len(used):,} captures of {len(ids):,} females were kept; {(used['young'] > litter_size).sum()} larger "
-        "litters "
-        f"count as {litter_size}, and {(still_dependent & kept).sum()} first records are of a female still with her "
-        "mother.",
-        f"Left out (see .left_out): {listing(f'{count} {reason}' for reason, count in reasons.items()) or 'none'}.",
-        f"Years without any record, taken as without a survey: {listing(no_survey) or 'none'}.",
-    ]
-    return Histories(
-        events, {"day": days}, ids=ids.tolist(), occasions=years, unsurveyed=no_survey, source=source.source,
-        notes=notes,
-        left_out=rows.loc[~kept, [source.unit, "id", "date", "reason"]].reset_index(drop=True),
-    )  # fmt: skip
+    parts = Parts(np.zeros((len(ids), len(years))), ids=ids.to_numpy(object), occasions=years)
+    parts.source, parts.notes = source.source, source.notes
+    parts.events[animal, used["year"] - years[0]] = _event_codes(used, biology)
+    parts.left_out = rows.loc[rows["reason"] != "", [source.unit, "id", "date", "reason"]].reset_index(drop=True)
+    settle_gaps(parts, sorted(set(years) - set(rows["year"])), unsurveyed)
+    _add_covariates(source, positions, rows, parts, reader_for(source, decimal, groups, covariates))
+    _add_notes(parts, rows, biology)
+    data = histories_of(parts)
+    announce(data.notes)
+    return data
