@@ -12,11 +12,13 @@ from epclab.data.histories import Histories
 from epclab.data.limits import MAX_CELLS
 from epclab.engine.likelihood import likelihood_of
 from epclab.engine.passes import Passes
+from epclab.engine.shadowing import announce_ambiguous_names
 from epclab.language.model import Model
 
 
 def _passes(model: Model, data: Histories, values: Mapping[str, float]) -> Iterator[Passes]:
     likelihood = likelihood_of(model, data)
+    announce_ambiguous_names(model, data)
     x = likelihood.layout.vector(values)
     if len(excluded := np.flatnonzero(~np.isfinite(likelihood.per_record(x)))):
         advice = "this history has probability 0 at the values given. Move them away from 0 and 1."

@@ -35,6 +35,13 @@ def _labels(names: Iterable[Any]) -> pd.Categorical:
     return pd.Categorical(texts, categories=texts)
 
 
+def known_spelling(name: str, known: Sequence[str]) -> str:
+    """A heading SEX serves a formula's sex."""
+    if name in known:
+        return name
+    return next((other for other in known if other.lower() == name.lower()), name)
+
+
 def distinct(columns: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     """Number the different combinations of some equally long columns of codes; also give one position of each."""
     key, room = np.zeros(len(columns[0]), np.int64), 1
@@ -78,8 +85,7 @@ class Grid:
 
     def variable(self, name: str) -> Variable:
         known = [*self.covariates, *self.occasion_covariates, *BUILT_IN]
-        if name not in known:  # a heading SEX serves a formula's sex
-            name = next((other for other in known if other.lower() == name.lower()), name)
+        name = known_spelling(name, known)
         if name in self.covariates:
             codes, values = coded(self.covariates[name])
             return Variable(self._of_rows(codes), values)

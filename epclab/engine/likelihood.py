@@ -18,6 +18,7 @@ from epclab.engine.blocks import Block, Compiler
 from epclab.engine.grid import distinct
 from epclab.engine.program import Builder, Program
 from epclab.engine.records import Records
+from epclab.engine.shadowing import announce_ambiguous_names
 from epclab.language.model import Model, require_model
 
 # About a millisecond of work: enough to be worth a thread.
@@ -160,6 +161,7 @@ def loglik(
     to the whole. With `min_captures=2`, each history is conditional on the animal having been seen again.
     """
     likelihood = likelihood_of(model, data, min_captures)
+    announce_ambiguous_names(model, data)
     x = likelihood.layout.vector(values)
     if per_animal:
         return pd.Series(likelihood.per_record(x), index=data.ids.rename("animal"), name="loglik")

@@ -16,6 +16,7 @@ from epclab.engine.binding import Binding
 from epclab.engine.decoding import state_table
 from epclab.engine.grid import Grid
 from epclab.engine.passes import draw
+from epclab.engine.shadowing import announce_ambiguous_names
 from epclab.language.expressions import Choice
 from epclab.language.model import Model, require_model
 from epclab.language.statement import require_known
@@ -183,6 +184,7 @@ def simulate(
         source=source,
     )  # fmt: skip
     simulator = Simulator(model, plan)
+    announce_ambiguous_names(model, plan)
     x = simulator.binding.layout.vector(values, rng)
     events, states = simulator.run(x, rng, np.arange(len(first)), *_starts(model, initial, len(first), rng))
     in_transition = model._resolved.transition._choices()

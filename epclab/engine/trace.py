@@ -12,6 +12,7 @@ from epclab._errors import InputError, unknown
 from epclab.data.histories import Histories, require_histories
 from epclab.engine.likelihood import likelihood_of
 from epclab.engine.passes import Passes
+from epclab.engine.shadowing import announce_ambiguous_names
 from epclab.language.model import Model
 
 STAGES = ["predicted", "event", "filtered", "smoothed"]
@@ -27,6 +28,7 @@ def forward_steps(model: Model, data: Histories, values: Mapping[str, float], an
     if animal not in require_histories(data).ids:
         raise InputError(unknown("animal", animal, data.ids[:200]))
     likelihood, record = likelihood_of(model, data), data.ids.get_loc(animal)
+    announce_ambiguous_names(model, data)
     x, chosen = likelihood.layout.vector(values), np.array([record])
     passes = Passes(likelihood.records, x, chosen)
     smoothed = passes.smoothed()[0]

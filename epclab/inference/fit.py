@@ -16,6 +16,7 @@ from epclab._errors import InputError, checked_seed, listing, tail_probability, 
 from epclab._version import __version__
 from epclab.data.histories import Histories
 from epclab.engine.likelihood import likelihood_of
+from epclab.engine.shadowing import ambiguous_names
 from epclab.inference.information import Information, information
 from epclab.inference.optimise import Summit, climb, one_blas_thread
 from epclab.inference.profile import held_at, profile_interval
@@ -276,6 +277,7 @@ def fit(
     with one_blas_thread():
         found = information(likelihood, best.x)
     messages = _warnings(layout.names, best, summits, found) + selection_warning(data, min_captures)
+    messages += ambiguous_names(model, data)
     announce(messages)
     estimates = layout.values(best.x)
     estimates |= {name: min(estimates[name], 1.0) for s in layout.shares for name in s.names if name in estimates}

@@ -15,6 +15,7 @@ from epclab._version import __version__
 from epclab.data.histories import Histories
 from epclab.data.litters import LitterData
 from epclab.engine.likelihood import available_threads, likelihood_of
+from epclab.engine.shadowing import ambiguous_names
 from epclab.engine.simulation import Replicator
 from epclab.inference.nuts import Chains, Settings, diagnostics, run_nuts, sampling_warnings
 from epclab.inference.path_posterior import PathPosterior
@@ -66,7 +67,8 @@ def _sample_paths(model: PathModel, data: Any, settings: Settings, seed: int) ->
         samples |= found
         diverging |= chains.diverging
     table = diagnostics(samples)
-    announce(messages := sampling_warnings(table, diverging, False))
+    messages = sampling_warnings(table, diverging, False) + ambiguous_names(model.survival, data.histories)
+    announce(messages)
     return PathPosterior(model, data, seed, tuple(messages), __version__, samples, table, diverging)
 
 
@@ -100,6 +102,7 @@ def sample(
     samples, run = sample_histories(model, data, min_captures, settings, seed)
     table = diagnostics(samples)
     messages = sampling_warnings(table, run.diverging, run.interrupted) + selection_warning(data, min_captures)
+    messages += ambiguous_names(model, data)
     announce(messages)
     return Posterior(model, data, min_captures, seed, tuple(messages), __version__, samples, table, run.diverging)
 

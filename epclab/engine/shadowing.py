@@ -1,0 +1,72 @@
+"""Names in a formula that could mean a built-in variable or a column of the data."""
+
+from __future__ import annotations
+
+from epclab._errors import DataWarning, warn
+from epclab.data.histories import Histories
+from epclab.data.names import BUILT_IN, RECORDED
+from epclab.engine.grid import known_spelling
+from epclab.language.model import Model
+
+MEANINGS = {
+    "time": "the occasion",
+    "trend": "the time since the first occasion",
+    "cohort": "the occasion of first capture",
+    "since_first": "the time since first capture",
+    "age": "an age that grows with time",
+    "caught_last": "whether the animal was caught the time before",
+}
+
+
+def _column_was_taken(name: str, column: str, data: Histories) -> str | None:
+    built_in = column.lower()
+    if built_in != "age":
+        return (
+            f"in a formula, '{name}' means the data's own column, and not the built-in variable '{built_in}' "
+            f"({MEANINGS[built_in]}). Rename the column: then '{built_in}' is the built-in one, and the new name is "
+            "yours."
+        )
+    is_fixed = column in data.covariates and data.covariates[column].ndim == 1
+    if "age_at_first" in data.covariates:
+        return (
+            f"in a formula, '{name}' means the data's own column, and not the age counted from 'age_at_first'. Rename "
+            "the column: then 'age' is the counted one, and the new name is yours."
+        )
+    if is_fixed:
+        return (
+            f"in a formula, '{name}' means the data's own column, so each animal keeps one age for life. For animals "
+            "that grow older, put their age at first capture in a column 'age_at_first' instead. To keep it fixed, "
+            "give the column any other name."
+        )
+    return None  # ages by occasion do grow, and there is nothing else to count them from
+
+
+def _built_in_was_taken(name: str, columns: list[str], data: Histories) -> str | None:
+    built_in = name.lower()
+    rivals = [column for column in columns if column.lower() in (built_in, built_in + RECORDED)]
+    if not rivals or (built_in == "age" and "age_at_first" in data.covariates):
+        return None
+    return (
+        f"in a formula, '{name}' means the built-in variable ({MEANINGS[built_in]}). For the data's own column, write "
+        f"'{rivals[0]}'. Giving that column another name ends this warning."
+    )
+
+
+def ambiguous_names(model: Model, data: Histories) -> list[str]:
+    """For each such name, a message that says which meaning was taken and how to get the other."""
+    columns = [*data.covariates, *data.occasion_covariates]
+    used = dict.fromkeys(name for formula in model._resolved.formulas.values() for name in formula.variables)
+    messages = []
+    for name in used:
+        meant = known_spelling(name, [*columns, *BUILT_IN])
+        if meant.lower() not in BUILT_IN:
+            continue
+        if meant in columns:
+            messages.append(_column_was_taken(name, meant, data))
+        else:
+            messages.append(_built_in_was_taken(name, columns, data))
+    return [f"{data.source}: {message}" for message in messages if message]
+
+
+def announce_ambiguous_names(model: Model, data: Histories) -> None:
+    warn(ambiguous_names(model, data), DataWarning)
