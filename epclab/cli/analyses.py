@@ -6,7 +6,7 @@ import contextlib
 import json
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,9 +16,9 @@ import pandas as pd
 from epclab import models, saving
 from epclab._errors import InputError
 from epclab._files import check_writable
+from epclab._typed import typed_value
 from epclab._version import __version__
 from epclab.analysis.studies import study
-from epclab.cli.values import keywords
 from epclab.data import datasets
 from epclab.data.writing import write_histories
 from epclab.inference.fit import fit
@@ -30,6 +30,10 @@ from epclab.models._scenarios import Scenario
 from epclab.settings import model_from_settings
 
 JSON_FORMAT = 1
+
+
+def keywords(pairs: Sequence[Sequence[str]]) -> dict[str, Any]:
+    return {name: typed_value(name, text) for name, text in pairs}
 
 
 def _model(arguments: Namespace, data: Any = None, model: Any = None) -> Any:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import ast
-import json
 import logging
 import sys
 import tempfile
@@ -19,9 +18,9 @@ from jupyter_client.manager import AsyncKernelManager
 
 from epclab._errors import InputError, unknown
 from epclab._files import check_writable, write_atomically
+from epclab._typed import typed_arguments, typed_value
 from epclab.cli.html_page import html_page
 from epclab.cli.lab import packaged_files
-from epclab.cli.values import parsed
 from epclab.data.read.text_files import decode, read_bytes
 
 
@@ -66,23 +65,21 @@ def _defaults(path: Path) -> dict[str, Any]:
     return defaults
 
 
-def _from_file(name: str) -> dict[str, Any]:
+def _from_file(name: str, texts: Sequence[str]) -> dict[str, Any]:
+    content = decode(read_bytes(Path(name)), name, None, [])
     try:
-        text = decode(read_bytes(Path(name)), name, None, [])
-        if any(isinstance(token, yaml.AliasToken) for token in yaml.scan(text)):
-            raise InputError(f"{name}: write each value out; aliases (*name) are not read.")
-        content = yaml.safe_load(text)
+        return typed_arguments(content, texts)
     except yaml.YAMLError as error:
         raise InputError(f"{name} is not valid YAML: {' '.join(str(error).split())}") from None
-    if not isinstance(content or {}, dict):
-        raise InputError(f"{name} must hold lines such as 'seed: 1'.")
-    return json.loads(json.dumps(content or {}, default=str))
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
 
 
 def _parameters(path: Path, pairs: Sequence[Sequence[str]], file: str | None) -> dict[str, Any]:
     defaults = _defaults(path)
-    given = _from_file(file) if file else {}
-    given |= {name: text if isinstance(defaults.get(name), str) else parsed(text) for name, text in pairs}
+    texts = [name for name, default in defaults.items() if isinstance(default, str)]
+    given = _from_file(file, texts) if file else {}
+    given |= {name: text if name in texts else typed_value(name, text) for name, text in pairs}
     kinds = {
         bool: "true or false",
         int: "a whole number",

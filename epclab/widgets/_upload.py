@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 from epclab import plots
 from epclab._errors import InputError, check_options
+from epclab._typed import typed_arguments
 from epclab.data.histories import Histories
 from epclab.data.read.families import family_histories
 from epclab.data.read.wide import read_histories
@@ -22,12 +23,18 @@ from epclab.language.model import Model
 from epclab.widgets._panel import Panel, inline, paragraphs
 
 MOST_PROBLEMS = 15
+# An equals sign inside quotes is part of a label.
+ASSIGNMENT = re.compile(r"""'[^']*'|"[^"]*"|(?P<name>\w+)\s*=\s*""")
+
+
+def _with_colon(found: re.Match[str]) -> str:
+    return f"{found['name']}: " if found["name"] else found[0]
 
 
 def _arguments(text: str, reader: Any) -> dict[str, Any]:
     """Arguments as an error message spells them, `last_column='count'`, read as data and never run."""
     try:
-        given = yaml.safe_load("{" + re.sub(r"(\w+)\s*=\s*", r"\1: ", text) + "}")
+        given = typed_arguments("{" + ASSIGNMENT.sub(_with_colon, text) + "}")
     except yaml.YAMLError:
         raise InputError("Cannot read the options. Write them as in: last_column='count', day_first=True") from None
     check_options(reader, given, "option", skip=1)
