@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import json
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
@@ -20,6 +21,7 @@ from epclab._typed import typed_value
 from epclab._version import __version__
 from epclab.analysis.studies import study
 from epclab.data import datasets
+from epclab.data.account import certain_in
 from epclab.data.writing import write_histories
 from epclab.inference.fit import fit
 from epclab.inference.sample import sample
@@ -30,6 +32,8 @@ from epclab.models._scenarios import Scenario
 from epclab.settings import model_from_settings
 
 JSON_FORMAT = 1
+PYTHON_ARGUMENT = re.compile(r"\b[a-z_]+=")
+HOW_TO_TYPE = "On the command line, name=value is --read name value, as in --read groups '[male, female]'."
 
 
 def keywords(pairs: Sequence[Sequence[str]]) -> dict[str, Any]:
@@ -73,30 +77,63 @@ def run_simulate(arguments: Namespace) -> None:
     print(f"{data._headline()}\nWritten to {write_histories(data, arguments.output)}")
 
 
+def _read(arguments: Namespace) -> Any:
+    """The data. Messages spell the readers' arguments as Python does, so a hint says how to type them here."""
+    options = keywords(arguments.read)
+    if flags := options.keys() & {"captures", "field_records"}:
+        raise InputError(f"Write --{flags.pop().replace('_', '-')} as a flag of its own, without --read.")
+    try:
+        data = datasets.named(
+            arguments.data, field_records=arguments.field_records, captures=arguments.captures, **options
+        )
+    except InputError as error:
+        if not PYTHON_ARGUMENT.search(str(error)):
+            raise
+        raise InputError(f"{error}\n{HOW_TO_TYPE}") from None
+    if PYTHON_ARGUMENT.search(" ".join(getattr(data, "histories", data).warnings)):
+        print(HOW_TO_TYPE, file=sys.stderr)
+    return data
+
+
+def _settings_for(method: str, arguments: Namespace) -> dict[str, int]:
+    """Those of --starts, --draws and --chains that were given and that the method can use."""
+    settings = {}
+    for name, needs in {"starts": "ml", "draws": "bayes", "chains": "bayes"}.items():
+        if getattr(arguments, name) is None:
+            continue
+        if method == needs:
+            settings[name] = getattr(arguments, name)
+        else:
+            print(f"Warning: --{name} has no effect without --method {needs}.", file=sys.stderr)
+    return settings
+
+
 def run_fit(arguments: Namespace) -> None:
     if arguments.output and check_writable(arguments.output).resolve() == Path(arguments.data).resolve():
         raise InputError(f"--output would overwrite the data, {arguments.data}. Choose another name.")
-    data = datasets.named(arguments.data, field_records=arguments.field_records, **keywords(arguments.read))
+    data = _read(arguments)
     model = _model(arguments, data)
     if isinstance(model, Model) and hasattr(data, "tables"):
         raise InputError("The data set litter-size goes with --model litter-size.")
     method = arguments.method or ("bayes" if isinstance(model, PathModel) else "ml")
     common = {"seed": arguments.seed, "min_captures": arguments.min_captures}
+    settings: dict[str, Any] = _settings_for(method, arguments) | common
     if method == "ml":
-        result: Any = fit(model, data, starts=arguments.starts, **common)
+        result: Any = fit(model, data, **settings)
     else:
-        result = sample(
-            model, data, draws=arguments.draws, chains=arguments.chains, progress=sys.stderr.isatty(), **common
-        )
+        result = sample(model, data, progress=sys.stderr.isatty(), **settings)
     if arguments.output:
         saving.save(result, arguments.output)
     histories = getattr(data, "histories", data)
     if not arguments.json:
-        print(*histories.notes, result, sep="\n")
+        # A terminal has just shown the warnings. Output that goes to a file keeps them.
+        notes = certain_in(histories.notes) if sys.stdout.isatty() else histories.notes
+        print(*notes, result, sep="\n")
         return
     figures = ("loglik", "aic", "rank", "converged") if method == "ml" else ("divergences",)
     about = {"source": histories.source, "simulated": histories.simulated, "animals": len(histories)}
     about |= {"occasions": len(histories.occasions), "checksum": histories.checksum, "notes": histories.notes}
+    about["warnings"] = histories.warnings
     _print_json(
         model=model.name, method=method, **common, data=about, **{name: getattr(result, name) for name in figures},
         parameters=result.summary(), warnings=result.warnings,

@@ -35,5 +35,9 @@ def doubts_in(notes: Iterable[str]) -> list[str]:
     return [note.removeprefix(DOUBT) for note in notes if note.startswith(DOUBT)]
 
 
+def certain_in(notes: Iterable[str]) -> list[str]:
+    return [note for note in notes if not note.startswith(DOUBT)]
+
+
 def announce(notes: Iterable[str]) -> None:
     warn(doubts_in(notes), DataWarning)

@@ -16,6 +16,7 @@ import pandas as pd
 from epclab._errors import InputError, check_options, listing
 from epclab.data.histories import Histories
 from epclab.data.litters import LitterData, litter_data
+from epclab.data.read.captures import read_captures
 from epclab.data.read.families import family_histories
 from epclab.data.read.r_files import r_objects
 from epclab.data.read.wide import read_histories
@@ -143,19 +144,29 @@ def _all_females() -> Histories:
     return histories.replace(source="svalbard-captures", notes=[credit, *histories.notes])
 
 
-def named(name: str, *, field_records: bool = False, **options: Any) -> Any:
-    """A public data set by its name on the command line, or else a file, read with these options."""
+def named(name: str, *, field_records: bool = False, captures: bool = False, **options: Any) -> Any:
+    """A public data set by its name on the command line, or else a file, read with these options.
+
+    A file goes to `read_histories`. With `captures` it goes to `read_captures`, and with `field_records` to
+    `family_histories`.
+    """
+    if captures and field_records:
+        raise InputError(
+            "Choose one: captures for a plain table of captures, or field records for mothers with their young."
+        )
     public: dict[str, Callable[[], Any]] = {
         "svalbard": svalbard, "svalbard-captures": _all_females, "dippers": dippers, "geese": geese,
         "shearwaters": shearwaters, "litter-size": litter_size,
     }  # fmt: skip
     key, path = str(name).lower().replace("_", "-"), Path(str(name)).expanduser()
     if key in public and not path.is_file():
-        if options or field_records:
+        if options or field_records or captures:
             raise InputError(f"The data set '{key}' needs no options for reading. Leave them out.")
         return public[key]()
     if not path.exists():
         raise InputError(f"There is no file {path}, and no data set of that name. The data sets: {listing(public)}.")
-    reader: Any = family_histories if field_records else read_histories
+    reader: Any = read_histories
+    if captures or field_records:
+        reader = read_captures if captures else family_histories
     check_options(reader, options, "option for reading", skip=1)
     return reader(path, **options)

@@ -13,16 +13,28 @@ import yaml
 from matplotlib.figure import Figure
 
 from epclab import plots
-from epclab._errors import InputError, check_options
+from epclab._errors import InputError, check_options, examples_of
 from epclab._typed import typed_arguments
+from epclab.data.account import certain_in
 from epclab.data.histories import Histories
+from epclab.data.read.captures import read_captures
 from epclab.data.read.families import family_histories
+from epclab.data.read.roles import USE_READ_CAPTURES
 from epclab.data.read.wide import read_histories
 from epclab.engine.likelihood import check
+from epclab.engine.shadowing import ambiguous_names
 from epclab.language.model import Model
 from epclab.widgets._panel import Panel, inline, paragraphs
 
-MOST_PROBLEMS = 15
+LAYOUTS = {
+    "one row per animal": read_histories,
+    "one row per capture, no young": read_captures,
+    "one row per capture": family_histories,
+}
+USE_THE_MENU = (
+    "choose 'one row per capture, no young' in the menu above. For mothers with their young, choose 'one row per "
+    "capture'."
+)
 # An equals sign inside quotes is part of a label.
 ASSIGNMENT = re.compile(r"""'[^']*'|"[^"]*"|(?P<name>\w+)\s*=\s*""")
 
@@ -44,7 +56,7 @@ def _arguments(text: str, reader: Any) -> dict[str, Any]:
 def _read(files: Any, dates: Any, reader: Any, options: str) -> Histories:
     arguments = _arguments(options, reader)
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # the notes repeat them
+        warnings.simplefilter("ignore", UserWarning)  # the panel shows them
         paths = []
         for k, file in enumerate([*files, *dates]):
             paths.append(Path(folder, str(k), re.sub(r"[/\\\0]|^\.*$", "_", file["name"][-100:])))
@@ -54,7 +66,12 @@ def _read(files: Any, dates: Any, reader: Any, options: str) -> Histories:
             raise InputError(
                 "A table with one row per capture holds its own dates. Run the cell again, without a table of dates."
             )
-        return reader(paths[0], **arguments, **({"dates": paths[1]} if dates else {}))
+        if dates:
+            arguments["dates"] = paths[1]
+        try:
+            return reader(paths[0], **arguments)
+        except InputError as error:
+            raise InputError([problem.replace(USE_READ_CAPTURES, USE_THE_MENU) for problem in error.problems]) from None
 
 
 def upload(model: Model | None = None) -> Panel:
@@ -63,7 +80,7 @@ def upload(model: Model | None = None) -> Panel:
     """
     file = w.FileUpload(description="Your data", button_style="primary")
     dates = w.FileUpload(description="Dates (optional)", layout={"width": "180px"})
-    layout = w.Dropdown(options={"one row per animal": read_histories, "one row per capture": family_histories})
+    layout = w.Dropdown(options=LAYOUTS)
     options = w.Text(placeholder="only if a message asks for one", continuous_update=False)
 
     def draw(figure: Figure) -> str:
@@ -73,11 +90,12 @@ def upload(model: Model | None = None) -> Panel:
         panel.picture.layout.display = "none"
         data = panel.data = _read(file.value, dates.value, layout.value, options.value)
         problems = check(model, data) if model else []
-        more = [f"... and {len(problems) - MOST_PROBLEMS} more; see epc.check."] * (len(problems) > MOST_PROBLEMS)
+        doubts = [*data.warnings, *(ambiguous_names(model, data) if model else [])]
         figure.set_layout_engine("constrained")
         plots.histories(data, model, animals=15, ax=figure.subplots())
         verdict = [f"The model '{model.name}' can take every history."] if model and not problems else []
-        return paragraphs([data._headline(), *data.notes, *verdict]) + paragraphs(problems[:MOST_PROBLEMS] + more, "⚠ ")
+        warned = paragraphs([*doubts, *examples_of(problems)], "⚠ ")
+        return paragraphs([data._headline()]) + warned + paragraphs([*certain_in(data.notes), *verdict])
 
     panel = Panel({"file": file, "dates": dates, "layout": layout, "options": options}, draw, (9, 3.5))
-    return panel._arrange(top=[file, dates, inline("", layout, 170), inline("options", options, 330)])
+    return panel._arrange(top=[file, dates, inline("", layout, 230), inline("options", options, 330)])
