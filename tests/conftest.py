@@ -28,6 +28,17 @@ def real_data():
 
 
 @pytest.fixture
+def read(tmp_path):
+    import epclab as epc
+
+    def read(content, name="data.csv", reader=epc.read_histories, **options):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return reader(tmp_path / name, **options)
+
+    return read
+
+
+@pytest.fixture
 def svalbard(real_data):
     import epclab as epc
 

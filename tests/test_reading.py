@@ -18,15 +18,6 @@ CLEAN = "id,1981,1982,1983,sex,mass\na,1,0,1,femelle âgée,1.5\nb,0,1,0,mâle,2
 reusing_files = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="data.csv", **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return epc.read_histories(tmp_path / name, **options)
-
-    return read
-
-
 def animals(data):
     return sorted(map(tuple, np.repeat(data.events, data.counts, axis=0)))
 

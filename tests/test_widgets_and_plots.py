@@ -115,6 +115,19 @@ def test_uploading():
     assert "Cannot read the options" in panel.message.value
 
 
+def test_uploading_captures():
+    panel = epc.widgets.upload(CJS)
+    content = memoryview(b"id,date\na,2000-11-20\na,2003-01-15\nb,2001-02-03\nb,2001-12-24\n")
+    panel.controls["file"].value = [
+        {"name": "winters.csv", "content": content, "type": "", "size": 1, "last_modified": datetime.now()}
+    ]
+    assert "in the menu" in panel.message.value
+    panel.controls["layout"].label = "one row per capture, no young"
+    assert panel.data.events.tolist() == [[1, 0, 1], [1, 1, 0]] and "⚠ winters.csv: the field" in panel.text.value
+    panel.controls["options"].value = "season_start=10"
+    assert panel.data.events.tolist() == [[1, 0, 1], [1, 1, 0]] and "⚠" not in panel.text.value
+
+
 def test_arrows_are_as_wide_as_they_are_likely():
     widths = epc.plots.life_cycle(CJS, {"phi": 0.8, "p": 0.5}).collections[0].get_linewidths()
     assert sorted(widths) == pytest.approx([0.35 + 5.5 * 0.2, 0.35 + 5.5 * 0.8])

@@ -8,7 +8,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from epclab._errors import FitWarning, InputError
+from epclab._errors import DataWarning, FitWarning, InputError
 from epclab._version import __version__
 
 MODELS = "polar-bear, polar-bear-2019, family, beluga, beluga-simple, cjs, recoveries, multistate, breeding, roe-deer"
@@ -103,6 +103,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", FitWarning)  # they are printed with the result
+            warnings.simplefilter("default", DataWarning)
             warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)
             if arguments.command == "lab":
                 from epclab.cli.lab import lab

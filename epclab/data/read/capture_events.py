@@ -65,7 +65,7 @@ def doubt_dead_animals(table: Table, positions: Iterable[int]) -> None:
 def _refuse_conflicts(table: Table, captures: pd.DataFrame, parts: Parts) -> None:
     distinct = captures.drop_duplicates(["animal", "occasion", "event"])
     first = distinct.groupby(["animal", "occasion"])[["row", "event"]].transform("first")
-    pairs = distinct.join(first, rsuffix="_before")
+    pairs = distinct.assign(row_before=first["row"], event_before=first["event"])
     problems = [
         f"{table.where(row)}: {parts.ids[animal]} has event {event} in {parts.occasions[occasion]}, but event "
         f"{event_before} on {table.unit} {table.lines[row_before]}. Correct one, or choose with repeat_capture='first' "

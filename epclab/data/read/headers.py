@@ -9,7 +9,7 @@ from typing import Any
 from epclab._errors import listing
 from epclab.data.account import Account
 from epclab.data.dates import are_years, names_a_period
-from epclab.data.names import HISTORY_NAMES, ID_NAMES, NUMBERED, cell_text, plain_name
+from epclab.data.names import HISTORY_NAMES, ID_NAMES, NUMBERED, OCCASION_NAMES, cell_text, plain_name
 from epclab.data.read.table import NUMBER, is_missing, is_number
 
 Row = list[str]
@@ -26,6 +26,12 @@ def filled(row: Sequence[Any]) -> int:
 
 def _names_ch(row: Row) -> bool:
     return "ch" in map(str.lower, row) and not any(NUMBER.fullmatch(cell) for cell in row)
+
+
+def _names_captures(row: Row) -> bool:
+    names = set(map(plain_name, row))
+    names_a_time = not names.isdisjoint([*OCCASION_NAMES, "date"])
+    return names_a_time and not names.isdisjoint(ID_NAMES) and len(names) == len(row)
 
 
 def _is_year(text: str) -> bool:
@@ -77,6 +83,8 @@ def title_rows(head: Sequence[Row]) -> int:
     """How many rows stand above the table: words, in fewer cells than the table has."""
     for k, row in enumerate(head):
         if _names_ch(row) and all(filled(above) < max(filled(row), 2) or len(row) < 3 for above in head[:k]):
+            return k
+        if _names_captures(row) and not any(map(names_occasions, head[:k])):
             return k
     for k, row in enumerate(head[:-1]):
         words, width = [cell for cell in row if cell], max(map(filled, head[k + 1 :]))

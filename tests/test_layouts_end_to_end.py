@@ -1,0 +1,133 @@
+"""The same simulated animals, saved in each layout, give the same fit from Python, the command and the report."""
+
+import html
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+import rdata
+
+import epclab as epc
+from epclab.cli.main import main
+
+CJS = epc.models.cjs()
+YEARS = list(range(1998, 2004))
+COUNTRIES = ["NO", "SE"]
+
+
+@pytest.fixture(scope="module")
+def birds():
+    countries = {"group": lambda rng, animals, _: rng.choice(COUNTRIES, animals)}
+    return epc.simulate(CJS, CJS.example, occasions=YEARS, releases=30, covariates=countries, seed=1)
+
+
+def by_animal(birds):
+    return birds.to_frame().assign(group=birds.covariates["group"]).rename_axis("id").reset_index()
+
+
+def by_history(birds):
+    histories = pd.Series(["".join(map(str, history)) for history in birds.events], name="ch")
+    return pd.crosstab(histories, birds.covariates["group"]).reset_index()
+
+
+def by_capture(birds):
+    animal, occasion = np.nonzero(birds.events)
+    return pd.DataFrame({"ring": animal, "year": np.array(YEARS)[occasion], "group": birds.covariates["group"][animal]})
+
+
+def write_mark(birds, path):
+    path.write_text("".join(f"{ch} {no} {se};\n" for ch, no, se in by_history(birds).to_numpy()))
+
+
+def write_headed(birds, path):
+    rows = [" ".join(map(str, [*history, 1, group])) for history, group in zip(birds.events, birds.covariates["group"])]
+    path.write_text("\n".join([" ".join([*(f"H:{year}" for year in YEARS), "S:", "$COV:group"]), *rows]))
+
+
+def write_bare(birds, path):
+    path.write_text("".join(f"{' '.join(ch)} {no} {se}\n" for ch, no, se in by_history(birds).to_numpy()))
+
+
+def write_rmark(birds, path):
+    table = by_history(birds).melt("ch", var_name="group", value_name="freq")
+    rdata.write_rds(path, table.astype({"ch": object, "group": object}))
+
+
+def write_wide(birds, path):
+    by_animal(birds).rename(columns={year: f"y{year % 100:02d}" for year in YEARS}).to_excel(path, index=False)
+
+
+def write_years(birds, path):
+    by_capture(birds).to_csv(path, index=False, sep=";")
+
+
+def write_winters(birds, path):
+    table = by_capture(birds)
+    dates = [f"{year}-12-20" if ring % 2 else f"{year + 1}-01-15" for ring, year in zip(table["ring"], table["year"])]
+    table.drop(columns="year").assign(date=dates).to_csv(path, index=False)
+
+
+GROUPS = ["groups", "[NO, SE]"]
+LAYOUTS = {
+    "mark.inp": (write_mark, False, GROUPS),
+    "headed.txt": (write_headed, False, []),
+    "bare.txt": (write_bare, False, GROUPS),
+    "rmark.rds": (write_rmark, False, []),
+    "wide.xlsx": (write_wide, False, []),
+    "years.csv": (write_years, True, []),
+    "winters.csv": (write_winters, True, ["season_start", "October"]),
+}
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_each_layout_goes_through_fit_and_the_report(birds, name, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    write, has_captures, option = LAYOUTS[name]
+    write(birds, tmp_path / name)
+    expected = epc.fit(CJS.vary(p="~ group"), birds)
+
+    flags = ["--captures"] if has_captures else []
+    if option:
+        flags += ["--read", *option]
+    assert main(["fit", name, "--model", "cjs", "--vary", "p", "~ group", "--json", *flags]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert printed["loglik"] == pytest.approx(expected.loglik) and list(printed["parameters"]) == list(expected.values)
+
+    parameters = {"data": name, "model": "cjs", "vary": "{p: ~ group}", "replicates": 20, "captures": has_captures}
+    parameters["read_options"] = "{" + ": ".join(option) + "}"
+    assert main(["report", "analysis", *(str(word) for pair in parameters.items() for word in ("-p", *pair))]) == 0
+    page = (tmp_path / "analysis.html").read_text()
+    assert all(f"{value:.3f}" in page for value in expected.values.values()) and "p:group=SE" in page
+
+
+def test_field_records_go_through_fit_and_the_report(real_data, tmp_path, capsys):
+    path, page = str(real_data / "litter-size" / "data_PA_CR.csv"), tmp_path / "bears.html"
+    with pytest.warns(epc.DataWarning, match="change sex") as caught:
+        expected = epc.fit(epc.models.polar_bear(), epc.family_histories(path))
+    assert main(["fit", path, "--field-records", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["loglik"] == pytest.approx(expected.loglik)
+    parameters = ["-p", "data", path, "-p", "field_records", "true", "-p", "replicates", "20"]
+    assert main(["report", "analysis", *parameters, "-o", str(page)]) == 0
+    text = html.unescape(page.read_text())
+    assert f"{expected.values['phi']:.3f}" in text and text.count(str(caught[0].message)) == 1
+
+
+def test_the_command_shows_doubts_and_how_to_answer_them(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "n.csv").write_text("ch,n\n101,30\n110,20\n100,12\n")
+    assert main(["fit", "n.csv", "--model", "cjs", "--json", "--draws", "5"]) == 0
+    printed = capsys.readouterr()
+    assert "count_column='n'" in json.loads(printed.out)["data"]["warnings"][0]
+    assert all(text in printed.err for text in ("count_column='n'", "--read name value", "--draws has no effect"))
+    assert main(["fit", "n.csv", "--model", "cjs", "--json", "--read", "count_column", "n"]) == 0
+    printed = capsys.readouterr()
+    assert json.loads(printed.out)["data"]["animals"] == 62 and not printed.err
+
+
+def test_the_command_points_to_captures(tmp_path, capsys):
+    (path := tmp_path / "long.csv").write_text("id,year\na,2001\na,2003\nb,2001\nb,2002\n")
+    assert main(["fit", str(path), "--model", "cjs"]) == 2
+    assert "--captures" in capsys.readouterr().err
+    assert main(["fit", str(path), "--captures", "--field-records"]) == 2
+    assert "Choose one" in capsys.readouterr().err
