@@ -23,7 +23,8 @@ ROWS = [
 
 def test_the_rules_for_field_records():
     table = pd.DataFrame(ROWS, columns=COLUMNS)
-    data = epc.family_histories(table)
+    with pytest.warns(epc.DataWarning, match=r"unsurveyed=\[2002\]"):
+        data = epc.family_histories(table)
     assert data.to_frame().to_dict("split")["data"] == [[5, 0, 0], [0, 0, 2], [0, 0, 10]] and data.ids.tolist() == [
         1,
         3,
@@ -31,13 +32,31 @@ def test_the_rules_for_field_records():
     ]
     assert data.covariates["day"][0, 0] == 92 and data.unsurveyed[0].tolist() == [False, True, False]
     assert data.left_out["row"].tolist() == [1, 3, 4, 6] and data.left_out["reason"].nunique() == 4
-    assert epc.family_histories(table, repeat_capture="last").events[0, 0] == 6
+    assert epc.family_histories(table, repeat_capture="last", unsurveyed=[2002]).events[0, 0] == 6
+
+
+def test_field_records_keep_ages_and_other_columns():
+    table = pd.DataFrame(
+        [
+            ["Ada", "2001-04-02", "f", 8, "cub", 2, "north", 180],
+            ["Ada", "2002-04-11", "f", 9, "yearling", 1, "north", 165],
+            ["Cy", "2001-04-05", "f", 1, None, None, "south", 60],
+            ["Cy", "2002-03-30", "f", 2, None, None, "south", 95],
+        ],
+        columns=["id", "date", "sex", "age", "young_age", "young_count", "area", "mass"],
+    )
+    covariates = epc.family_histories(table).covariates
+    assert covariates["age_at_first"].tolist() == [8, 2] and covariates["area"].tolist() == ["north", "south"]
+    assert np.array_equal(covariates["mass"], [[180, 165], [np.nan, 95]], equal_nan=True)
+    table.loc[1, ["sex", "young_age", "young_count"]] = "m", None, None
+    with pytest.warns(epc.DataWarning, match=r"change sex: Ada \(female on row 1, male on 2\)"):
+        epc.family_histories(table)
 
 
 def test_codes_follow_the_family_model():
     settings = {"litter_size": 3, "care_years": 2, "first_breeding_age": 4}
     data, model = (
-        epc.family_histories(pd.DataFrame(ROWS, columns=COLUMNS), repeat_capture="last", **settings),
+        epc.family_histories(pd.DataFrame(ROWS, columns=COLUMNS), repeat_capture="last", unsurveyed=[2002], **settings),
         epc.models.family(**settings),
     )
     assert [model.events[code] for code in data.events.max(axis=1)] == ["3 aged 0", "aged 3", "2 aged 2"]
@@ -58,6 +77,7 @@ def test_bad_field_records(column, value, message):
         epc.family_histories(table)
 
 
+@pytest.mark.filterwarnings("ignore:.*these ids change sex. 26135")
 def test_the_real_capture_table(real_data, svalbard):
     path = real_data / "litter-size" / "data_PA_CR.csv"
     data = epc.family_histories(path)

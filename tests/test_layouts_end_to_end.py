@@ -98,7 +98,7 @@ def test_each_layout_goes_through_fit_and_the_report(birds, name, tmp_path, monk
     parameters["read_options"] = "{" + ": ".join(option) + "}"
     assert main(["report", "analysis", *(str(word) for pair in parameters.items() for word in ("-p", *pair))]) == 0
     page = (tmp_path / "analysis.html").read_text()
-    assert all(f"{value:.3f}" in page for value in expected.values.values()) and "p:group=SE" in page
+    assert all(f"{value:.3f}" in page for value in expected.values.values()) and "p[group=SE]" in page
 
 
 def test_field_records_go_through_fit_and_the_report(real_data, tmp_path, capsys):

@@ -53,6 +53,7 @@ def test_the_classic_files(real_data):
     ],
     ids=lambda content: ascii(content)[:25],
 )  # fmt: skip
+@pytest.mark.filterwarnings("ignore:.*count as one group")
 def test_messy_twins_of_a_wide_table(read, content):
     data = read(content)
     assert (
@@ -76,6 +77,7 @@ def test_messy_twins_of_a_wide_table(read, content):
         "101 1\n010 1\n110 1\n",
     ],
 )  # fmt: skip
+@pytest.mark.filterwarnings("ignore:.*letters, in either case")
 def test_layouts_without_ids(read, content):
     data = read(content, "data.txt")
     assert data.events.tolist() == EVENTS and len(data) == 3 and not data.covariates
@@ -269,7 +271,7 @@ def histories(draw):
     )
 
 
-@pytest.mark.filterwarnings("ignore:.*is missing")
+@pytest.mark.filterwarnings(r"ignore:[\s\S]*is missing")
 @pytest.mark.parametrize("ending", ["csv", "inp", "txt"])
 @reusing_files
 @given(data=histories())
@@ -297,7 +299,7 @@ def test_true_states_survive_csv_and_their_loss_is_announced(tmp_path):
         epc.write_histories(data, tmp_path / "s.inp")
 
 
-@pytest.mark.filterwarnings("ignore:.*is missing")
+@pytest.mark.filterwarnings("ignore::epclab.DataWarning")
 @settings(reusing_files, max_examples=400)
 @given(
     st.lists(
