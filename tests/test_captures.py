@@ -76,6 +76,8 @@ def test_a_guess_is_announced_and_can_be_confirmed(captures, text, named, answer
 def test_days_run_on_past_new_year(captures):
     days = captures(WINTERS, season_start=10).covariates["day"]
     assert np.array_equal(days, [[325, np.nan, 365 + 15], [366 + 34, 358, np.nan]], equal_nan=True)
+    named = captures("ring,winter,date / a,2015/16,2015-12-27 / a,2016/17,2017-02-02")
+    assert named.covariates["day"].tolist() == [[361, 366 + 33]]
     assert captures(WINTERS, season_start=1).events.tolist() == [[1, 0, 0, 1], [0, 1, 1, 0]]
 
 
@@ -118,12 +120,43 @@ def test_other_columns_become_covariates_of_the_right_shape(captures):
         ("id,year,mass / a,2001,3 / a,2001,4 / a,2002,5", "'mass' of a in 2001"),
         ("id,year / A12,2001 / A12,2002 / a-12,2002", "'A12' and 'a-12' look alike"),
         ("id,year,fate / a,2001,alive / a,2002,dead", "line 3 was dead"),
+        ("id,year,remark / a,2001, / a,2002,killed by cat", "line 3 was dead"),
+        ("id,year / a,2001 / a,2002 / unringed,2001 / unringed,2002", "'unringed' count as one animal"),
+        ("id,year / 9.85E+14,2001 / 9.85E+14,2002", "rounded ids"),
+        ("id,year / Zoë,2001 / Zoë,2002 / Zoe\u0308.,2002", "look alike"),
+        ("ring,ringed,year / a,2001,2002 / a,2001,2003", "marked before their first row, as on line 2"),
+        ("ring,year,old_ring / A1,2001, / B7,2002,A1 / B7,2003,", "B7 and A1 may be one animal"),
+        ("id,year,back / a,2001,yes / a,2002,no / b,2001,yes / b,2002,yes", "event_column='back'"),
+        ("id,year,sex / a,2001,0 / a,2002,0 / b,2001,1 / c,2002,2", r"groups=\['sex'\]"),
+        ("id,year,state / a,2001,B / a,2002,NB", "'state'"),
         ("id,year / a,2001 / b,2002", "no animal was caught on two occasions"),
     ],
 )
 def test_slips_are_announced(captures, text, message):
     with pytest.warns(epc.DataWarning, match=message):
         captures(text)
+
+
+def test_a_mistyped_year_is_pointed_out(captures):
+    with pytest.warns(epc.DataWarning) as caught:
+        captures("id,year / a,2016 / a,2017 / b,2017 / b,2081")
+    assert any("b was caught in 2081" in str(warning.message) for warning in caught)
+
+
+def test_words_for_events(captures):
+    with pytest.warns(epc.DataWarning, match="event_column='resighted'"):
+        data = captures("id,year,resighted / a,2001,yes / a,2002,no / a,2003,yes / b,2001,yes / b,2002,yes")
+    assert data.events.tolist() == EVENTS
+    with pytest.warns(epc.DataWarning, match="codes={'b': 1, 'nb': 2}"):
+        assert captures("id,year,state / a,2001,B / a,2002,NB", event_column="state").events.tolist() == [[1, 2]]
+
+
+def test_dates_show_that_sessions_are_unevenly_spaced(captures):
+    text = "tag,session,date / a,1,2020-03-01 / a,2,2020-03-08 / a,3,2020-03-29"
+    with pytest.warns(epc.DataWarning, match=r"intervals=\[0.23, 0.69\] \(in months\)"):
+        captures(text)
+    assert captures(text, intervals=1).intervals.tolist() == [1, 1]
+    assert captures(text.replace("03-29", "03-15")).intervals.tolist() == [1, 1]
 
 
 @pytest.mark.parametrize(

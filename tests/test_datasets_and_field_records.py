@@ -53,6 +53,32 @@ def test_field_records_keep_ages_and_other_columns():
         epc.family_histories(table)
 
 
+ADA = "id,date,sex,age,young_age,young_count,remark\nAda,2001-04-02,f,8,cub,1,\nBea,2002-04-02,f,8,,,\n"
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("Ada,2002-04-02,f,9,,,found dead", "line 4 was dead"),
+        ("ADA,2002-04-02,f,9,,,", "'Ada' and 'ADA' look alike"),
+        ("Ada,2002-04-02,f,,,,", "recaptures on line 4 count as not seen"),
+        ("Ada,2002-04-02,f,9,1,0,", "line 4 the young have an age"),
+    ],
+)
+def test_doubtful_field_records_are_announced(read, row, message):
+    with pytest.warns(epc.DataWarning, match=message):
+        read(ADA + row, reader=epc.family_histories)
+
+
+def test_a_winter_of_field_records_can_be_kept_whole():
+    rows = [["A", "2001-11-20", 8, "cub", 1], ["A", "2002-01-12", 8, "cub", 1], ["A", "2003-01-02", 9, "yearling", 1]]
+    table = pd.DataFrame(rows, columns=["id", "date", "age", "young_age", "young_count"])
+    with pytest.warns(epc.DataWarning, match="season_start="):
+        assert epc.family_histories(table).events.tolist() == [[5, 5, 7]]
+    winters = epc.family_histories(table, season_start="October")
+    assert winters.events.tolist() == [[5, 7]] and winters.covariates["day"].tolist() == [[324, 367]]
+
+
 def test_codes_follow_the_family_model():
     settings = {"litter_size": 3, "care_years": 2, "first_breeding_age": 4}
     data, model = (

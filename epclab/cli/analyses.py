@@ -22,6 +22,7 @@ from epclab._version import __version__
 from epclab.analysis.studies import study
 from epclab.data import datasets
 from epclab.data.account import certain_in
+from epclab.data.histories import Histories
 from epclab.data.writing import write_histories
 from epclab.inference.fit import fit
 from epclab.inference.sample import sample
@@ -115,6 +116,8 @@ def run_fit(arguments: Namespace) -> None:
     model = _model(arguments, data)
     if isinstance(model, Model) and hasattr(data, "tables"):
         raise InputError("The data set litter-size goes with --model litter-size.")
+    if arguments.model == "polar-bear" and isinstance(data, Histories) and data.events.max() == 1:
+        print("The model is polar-bear. For animals that are just seen or not, give --model cjs.", file=sys.stderr)
     method = arguments.method or ("bayes" if isinstance(model, PathModel) else "ml")
     common = {"seed": arguments.seed, "min_captures": arguments.min_captures}
     settings: dict[str, Any] = _settings_for(method, arguments) | common

@@ -179,6 +179,8 @@ class Histories:
     def _intervals(self, intervals: Any) -> np.ndarray:
         needed = len(self.occasions) - 1
         lengths = np.ones(needed) if intervals is None else np.array(intervals, float)
+        if lengths.ndim == 0:
+            lengths = np.full(needed, lengths)
         if lengths.shape != (needed,) or not (np.isfinite(lengths) & (lengths > 0)).all():
             raise self._refuse(f"intervals needs {needed} positive numbers, one from each occasion to the next.")
         return lengths

@@ -16,7 +16,7 @@ from epclab.data.parts import Parts, with_occasions
 
 # Months differ in length, and a yearly survey is not always on the same day.
 EVEN_ENOUGH = 1.25
-DAYS_IN_A_YEAR = 365.25
+DAYS_IN = {"years": 365.25, "months": 365.25 / 12, "weeks": 7, "days": 1}
 MONTHS_AND_WEEKS = (12, 53)
 
 
@@ -78,14 +78,19 @@ def settle_spacing(parts: Parts, headings: Sequence[Any], day_first: bool | None
     if numbers:
         _doubt_uneven_steps(parts.account, headings, np.diff(numbers), "the numbers' units")
     elif dates:
-        years = np.diff([date.toordinal() for date in dates]) / DAYS_IN_A_YEAR
-        _doubt_uneven_steps(parts.account, headings, years, "years")
+        doubt_uneven_days(parts.account, headings, np.diff([date.toordinal() for date in dates]))
     elif all(names_a_period(cell_text(heading)) for heading in headings):
         parts.account.doubt(
             f"the occasions {listing(headings, 6)} were taken to be in order of time and one step apart. Confirm or "
             "change that with intervals=[...], the time from each occasion to the next."
         )
     return parts
+
+
+def doubt_uneven_days(account: Account, labels: Sequence[Any], days: np.ndarray) -> None:
+    """Intervals are suggested in a unit near their own length, since survival over a much longer one is near 0."""
+    unit = next((unit for unit, length in DAYS_IN.items() if days.mean() >= 0.45 * length), "days")
+    _doubt_uneven_steps(account, labels, days / DAYS_IN[unit], unit)
 
 
 def _doubt_uneven_steps(account: Account, labels: Sequence[Any], steps: np.ndarray, unit: str) -> None:
@@ -96,10 +101,10 @@ def _doubt_uneven_steps(account: Account, labels: Sequence[Any], steps: np.ndarr
             "Put them in order of time, or confirm it with intervals=[...], the time from each to the next."
         )
     elif steps.max() > EVEN_ENOUGH * steps.min():
-        lengths = listing((f"{step:.3g}" for step in steps), 40)
+        lengths = listing((f"{step:.3g}" for step in steps), 100)
         account.doubt(
             f"the occasions {shown} are unevenly spaced, but were taken to be one step apart. For survival per unit "
-            f"of time, give intervals=[{lengths}] (in {unit}). To keep equal steps, give intervals of 1."
+            f"of time, give intervals=[{lengths}] (in {unit}). To keep equal steps, give intervals=1."
         )
 
 

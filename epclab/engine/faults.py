@@ -37,6 +37,11 @@ def missing_covariates(records: Records, x: np.ndarray, impossible: np.ndarray) 
                 continue
             per_animal = name not in data.covariates or data.covariates[name].ndim == 1
             holes = holes & records.needed(design.choice)
+            if not per_animal and (holes[: len(data.events)] & (data.events == 0)).any():
+                advice += (
+                    " If it is known only at captures, use one value for each animal instead, such as the first; add "
+                    "that with data.with_covariates."
+                )
             if design.choice not in records.in_transition:
                 # A value does not matter if the history rules out every state that would use it.
                 uses = records.states_using(design.choice)

@@ -14,7 +14,7 @@ from epclab.data.read import cells
 from epclab.data.read.capture_columns import looks_like_captures
 from epclab.data.read.event_codes import BLANK, NO_SURVEY
 from epclab.data.read.roles import TOTALS, USE_READ_CAPTURES
-from epclab.data.read.table import Column, Table, is_missing
+from epclab.data.read.table import WITH_THOUSANDS, Column, Table, is_missing
 
 # With this many sightings on a usual occasion, one with none is hardly chance.
 MANY_SIGHTINGS = 5
@@ -54,9 +54,11 @@ def read_ids(table: Table, position: int | None) -> np.ndarray | None:
 def read_counts(table: Table, position: int | None) -> np.ndarray:
     if position is None:
         return np.ones(len(table.lines))
-    counts = cells.numbers(table, table.columns[position], "count")
+    counts = cells.numbers(table, table.columns[position], table.heading(position))
     if len(bad := np.flatnonzero(counts != counts.round())[:MOST_PROBLEMS]):
         advice = "the count must be a whole number; a negative one marks a loss on capture."
+        if any("." in text and WITH_THOUSANDS.fullmatch(text) for text in table.columns[position].texts):
+            advice += " If the point marks thousands, give decimal=','."
         raise InputError([f"{table.where(row)}: {advice}" for row in bad])
     return counts
 

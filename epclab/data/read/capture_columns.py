@@ -24,7 +24,7 @@ PERIOD_WORDS = ("occasion", "occ", "session", "period", "survey", "season", "vis
 # These turn the time of a capture into another time: birth_year, date_of_death.
 OTHER_TIMES = {"birth", "born", "hatch", "hatching", "death", "first", "last", "age", "ringing", "day", "of", "lay"}
 EVENT_NAMES = ("event", "event_code", "seen", "detected", "detection", "observed", "captured", "caught")
-PERHAPS_EVENT_NAMES = ("state", "obs", "observation", "capture", "y")
+PERHAPS_EVENT_NAMES = ("state", "obs", "observation", "capture", "y", "sighted", "resighted", "present", "presence")
 
 
 def words_of(heading: str) -> set[str]:

@@ -89,7 +89,9 @@ def _free_name(heading: str, parts: Parts, taken: Iterable[str]) -> str:
         name += RECORDED
         while name in made or name in taken:
             name += "_"
-        parts.account.note(f"The column '{heading}' is called '{name}', since '{heading}' has another meaning.")
+        parts.account.note(
+            f"The column '{heading}' is called '{name}', since '{heading}' is a variable that epclab works out itself."
+        )
     return name
 
 
@@ -159,9 +161,10 @@ def ages_at_first(places: Places, ages: np.ndarray, parts: Parts) -> np.ndarray:
 
 
 def describe_covariates(parts: Parts) -> str:
+    by_capture = [name for name, values in parts.covariates.items() if values.ndim == 2]
     kinds = {
         "Constant for each animal": [name for name, values in parts.covariates.items() if values.ndim == 1],
-        "Known only where recorded": [name for name, values in parts.covariates.items() if values.ndim == 2],
+        "Known only on the occasions when an animal was caught": by_capture,
         "The same for all animals of an occasion": list(parts.occasion_covariates),
     }
     return " ".join(f"{kind}: {listing(names)}." for kind, names in kinds.items() if names) or "No covariates."

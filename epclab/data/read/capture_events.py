@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from epclab._errors import MOST_PROBLEMS, InputError, listing
+from epclab._errors import MOST_PROBLEMS, InputError
 from epclab.data.parts import Parts
 from epclab.data.read.capture_covariates import Places
 from epclab.data.read.event_codes import BLANK, NO_SURVEY, checked_codes, codes_of_letters, plain_code
 from epclab.data.read.table import Table
 
-WORDS_FOR_DEAD = {"dead", "died", "death", "found dead", "killed", "shot", "harvested", "recovered", "recovery"}
 MOST_WORDS = 30
 
 
@@ -35,31 +34,21 @@ def events_of_rows(table: Table, position: int | None, codes: Mapping[str, int] 
         return np.ones(len(table.lines), np.int16)
     column = table.columns[position]
     marks = set(column.texts)
-    explained = checked_codes(table, codes or codes_of_letters(table, marks) or _codes_of_words(table, marks), marks)
+    if not codes:
+        has_words = any(len(mark) > 1 and plain_code(mark) is None for mark in marks)
+        codes = _codes_of_words(table, marks) if has_words else codes_of_letters(table, marks)
+    explained = checked_codes(table, codes, marks)
     code_of = {mark: explained.get(mark, plain_code(mark)) for mark in marks}
+
+    unused_code = max(code or 0 for code in [0, *code_of.values()]) + 1
 
     def cause(text: str) -> str:
         fault = "the event is missing" if code_of[text] == BLANK else f"'{text}' is not an event code"
-        return f"{fault}. Correct it, or say what it means, as in codes={{'{text}': 1}}."
+        return f"{fault}. Correct it, or say what it means, as in codes={explained | {text: unused_code}}."
 
     if problems := table.faults(column, lambda text: code_of[text] in (None, BLANK), cause):
         raise InputError(problems)
     return column.map(code_of.get, np.int16)
-
-
-def doubt_dead_animals(table: Table, positions: Iterable[int]) -> None:
-    """A dead animal that counts as a live capture would raise survival."""
-    for position in positions:
-        column, name = table.columns[position], table.heading(position)
-        is_dead = column.map(lambda text: text.lower() in WORDS_FOR_DEAD, bool)
-        if name.lower() in WORDS_FOR_DEAD:
-            is_dead = column.map(lambda text: plain_code(text) == 1 or text.upper() in ("Y", "T"), bool)
-        if is_dead.any():
-            table.doubt(
-                f"by '{name}', the animal on {table.unit} {listing(table.lines[is_dead], 5)} was dead, but that counts "
-                f"as a live capture. For a recovery, give event_column='{name}' and codes=. For a death in the trap, "
-                f"call the column 'lost'. To go on as it is, give covariates=['{name}']."
-            )
 
 
 def _refuse_conflicts(table: Table, captures: pd.DataFrame, parts: Parts) -> None:

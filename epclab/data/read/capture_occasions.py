@@ -16,11 +16,12 @@ from epclab.data.dates import SEASONS, are_years, dates_in, month_number, number
 from epclab.data.limits import check_size
 from epclab.data.matching import positions_in
 from epclab.data.names import cell_text
-from epclab.data.occasions import mark_unsurveyed
+from epclab.data.occasions import doubt_uneven_days, mark_unsurveyed, settle_spacing
 from epclab.data.parts import Parts
 from epclab.data.read import cells
 from epclab.data.read.assembly import MANY_SIGHTINGS
-from epclab.data.read.capture_columns import YEAR_WORDS, words_of
+from epclab.data.read.capture_columns import YEAR_WORDS, holds_years, words_of
+from epclab.data.read.capture_times import Times
 from epclab.data.read.table import LEVELS, Table
 from epclab.data.spellings import commonest_spellings, doubt_look_alikes
 
@@ -117,6 +118,12 @@ def labelled_occasions(
     if moments and len(set(moments)) == len(labels):
         return Occasions(of_row, [label for _, label in sorted(zip(moments, labels))], False)
     order = _guessed_order(table, positions, of_row, animal)
+    if (
+        len(positions) == 2
+        and holds_years(table.columns[positions[0]])
+        and table.columns[positions[1]].is_whole_numbers
+    ):
+        return Occasions(of_row, order, False)
     table.doubt(
         f"the occasions were put in the order {listing(order, 8)}. Confirm or change that by listing them in "
         "occasions=[...]."
@@ -154,5 +161,16 @@ def settle_gaps(parts: Parts, gaps: list[Any], unsurveyed: Any) -> None:
     if gaps and not is_hardly_chance:
         parts.account.doubt(
             f"there is no record for {listing(gaps, 8)}, which counts as no survey. Confirm that with "
-            f"unsurveyed=[{listing(map(repr, gaps), 8)}]. If a survey found no one, give unsurveyed=[]."
+            f"unsurveyed={gaps if len(gaps) <= 20 else '[...]'}. If a survey found no one, give unsurveyed=[]."
         )
+
+
+def settle_steps(parts: Parts, found: Occasions, times: Times, are_given: bool, day_first: bool | None) -> Parts:
+    """For data without `intervals`. Dates tell more about the spacing of trapping periods than their labels do."""
+    means = _mean_dates(found.of_row, times.dates) if times.labels and not are_years(parts.occasions) else None
+    if means and len(means) > 2 and means.keys() <= set(parts.occasions):
+        with_dates = [position for position, label in enumerate(parts.occasions) if label in means]
+        days = np.interp(range(len(parts.occasions)), with_dates, [means[parts.occasions[t]] for t in with_dates])
+        doubt_uneven_days(parts.account, parts.occasions, np.diff(days))
+        return parts
+    return settle_spacing(parts, parts.occasions, day_first) if are_given or not found.are_regular else parts

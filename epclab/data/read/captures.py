@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -16,12 +15,17 @@ from epclab.data.dates import are_years
 from epclab.data.histories import Histories, histories_of
 from epclab.data.limits import check_size
 from epclab.data.names import HISTORY_NAMES, as_list
-from epclab.data.occasions import settle_spacing
 from epclab.data.parts import Parts
-from epclab.data.read import assembly, capture_covariates, capture_events, cells
+from epclab.data.read import assembly, capture_covariates, capture_events, capture_slips, cells
 from epclab.data.read.capture_columns import as_argument, find_event, find_id, holds_years_or_dates
 from epclab.data.read.capture_covariates import Places
-from epclab.data.read.capture_occasions import Occasions, labelled_occasions, positions_of_rows, settle_gaps
+from epclab.data.read.capture_occasions import (
+    Occasions,
+    labelled_occasions,
+    positions_of_rows,
+    settle_gaps,
+    settle_steps,
+)
 from epclab.data.read.capture_times import Times, find_times
 from epclab.data.read.covariate_columns import CovariateReader, reader_for
 from epclab.data.read.event_codes import holds_history_strings
@@ -30,6 +34,11 @@ from epclab.data.read.other_columns import flags
 from epclab.data.read.seasons import PERIODS, MonthAndDay, checked_season_start, group_dates
 from epclab.data.read.sources import is_file_name, open_table
 from epclab.data.read.table import Table
+
+IF_DEAD = (
+    "For an animal found dead, give event_column='{name}' with a code of its own in codes=, and fit "
+    "epc.models.recoveries(live_recaptures=True). For a death in the trap, add a column 'lost', with yes in that row."
+)
 
 
 def _open(source: Any, table: str | None, header: bool | None, encoding: str | None) -> Table:
@@ -42,20 +51,6 @@ def _open(source: Any, table: str | None, header: bool | None, encoding: str | N
     if any(holds_history_strings(opened.columns[position]) for position in opened.called(HISTORY_NAMES)):
         raise opened.refuse("each row holds a whole history, so read it with epc.read_histories (without --captures).")
     return opened
-
-
-def _doubt_variants(table: Table, ids: Sequence[Any]) -> None:
-    """A12, a12 and A-012 are probably one animal."""
-    spellings: dict[tuple[str, ...], list[Any]] = {}
-    for id in ids:
-        pieces = re.findall(r"[^\W\d_]+|\d+", str(id).lower())
-        is_plain = bool(re.fullmatch(r"[^\W\d_]*[\s_-]*\d+|[^\W\d_]+", str(id)))
-        key = tuple(piece.lstrip("0") for piece in pieces) if is_plain else (str(id).lower(),)
-        spellings.setdefault(key, []).append(id)
-    if alike := [" and ".join(f"'{id}'" for id in found) for found in spellings.values() if len(found) > 1]:
-        table.doubt(
-            f"the ids {listing(alike, 4)} look alike but count as different animals. If they are one, spell them alike."
-        )
 
 
 def _ids_of_rows(table: Table, position: int) -> np.ndarray:
@@ -85,10 +80,14 @@ def _in_order_of_preference(times: Times, events: np.ndarray, repeat_capture: st
 def _days(times: Times, occasions: Occasions) -> np.ndarray:
     """Days of the year. In a season that spans New Year they go on past 365."""
 
+    dated = [(date, label) for date, label in zip(as_list(times.dates), occasions.of_row) if date is not None]
+    years_with_captures = {(label, date.year) for date, label in dated}
+
     def day(date: datetime.date | None, label: Any) -> float:
         if date is None:
             return np.nan
-        year = label if label == date.year - 1 else date.year
+        began_last_year = str(label).startswith(str(date.year - 1)) or (label, date.year - 1) in years_with_captures
+        year = date.year - 1 if began_last_year else date.year
         return (date - datetime.date(year, 1, 1)).days + 1
 
     return np.array([day(date, label) for date, label in zip(as_list(times.dates), occasions.of_row)], float)
@@ -102,7 +101,7 @@ def _add_age_at_first(table: Table, free: list[int], places: Places, parts: Part
     column, name = table.columns[position], table.heading(position)
     if not column.is_numeric or not column.present or name in (*reader.groups, *reader.confirmed):
         return
-    ages = CovariateReader(reader.decimal, confirmed=[name]).read(table, column, name)
+    ages = CovariateReader(confirmed=[name]).read(table, column, name)
     if ages.dtype == object:
         return
     known = places.known(ages)
@@ -187,7 +186,8 @@ def read_captures(
     occasions
         All the occasions, in order of time.
     intervals
-        Time from each occasion to the next. With it, skipped years are not added.
+        Time from each occasion to the next. If there are only enough for the occasions with rows, skipped years are
+        not added.
     unsurveyed
         The occasions without a survey. The default is those that have no row.
     codes
@@ -209,9 +209,11 @@ def read_captures(
     """
     check_setting("period", period, [None, *PERIODS])
     check_setting("repeat_capture", repeat_capture, [None, "first", "last"])
+    check_setting("decimal", decimal, [None, ".", ","])
     start = None if season_start is None else checked_season_start(season_start)
     opened = _open(source, table, header, encoding)
-    reader = reader_for(opened, decimal, groups, covariates)
+    opened.decimal = decimal
+    reader = reader_for(opened, groups, covariates)
 
     named = [opened.position(name) for given in (id_column, occasion_column, event_column) for name in as_list(given)]
     if len(set(named)) < len(named):
@@ -225,7 +227,8 @@ def read_captures(
     event_position = find_event(opened, free) if event_column is None else opened.position(event_column)
     used = {id_position, event_position, *times.labels, *times.date_columns}
     others = [position for position in others if position not in used]
-    capture_events.doubt_dead_animals(opened, [position for position in free if position != event_position])
+    free = [position for position in free if position != event_position]
+    capture_slips.doubt_dead_animals(opened, free, IF_DEAD)
 
     ids = _ids_of_rows(opened, id_position)
     events = capture_events.events_of_rows(opened, event_position, codes)
@@ -243,7 +246,7 @@ def read_captures(
 
     with_rows = set(found.of_row.tolist())
     labels = found.labels if occasions is None else as_list(occasions)
-    if occasions is None and intervals is not None and len(as_list(intervals)) != len(labels) - 1:
+    if occasions is None and pd.api.types.is_list_like(intervals) and len(as_list(intervals)) != len(labels) - 1:
         labels = [label for label in labels if label in with_rows]
     if len(labels) < 2 or caught.empty:
         raise opened.refuse(
@@ -263,6 +266,8 @@ def read_captures(
     if times.dates is not None and times.knows_day:
         parts.covariates["day"] = capture_covariates.by_animal_and_occasion(places, _days(times, found), parts)
     _take_flags(opened, others, places, parts, reader)
+    undeclared = [position for position in free if position in others]
+    capture_slips.doubt_other_columns(opened, undeclared, places, parts, event_position is not None)
     _add_age_at_first(opened, others, places, parts, reader)
     capture_covariates.add_columns(opened, others, places, parts, reader, repeat_capture is not None)
 
@@ -270,10 +275,11 @@ def read_captures(
         settle_gaps(parts, [label for label in labels if label not in with_rows], unsurveyed)
     else:
         settle_gaps(parts, [], unsurveyed)
-    if intervals is None and (occasions is not None or not found.are_regular):
-        parts = settle_spacing(parts, labels, day_first)
+    if intervals is None:
+        parts = settle_steps(parts, found, times, occasions is not None, day_first)
     assembly.note_empty_occasions(parts, is_settled=unsurveyed is not None)
-    _doubt_variants(opened, caught.tolist())
+    capture_slips.doubt_ids(opened, caught.tolist())
+    capture_slips.doubt_stray_years(parts)
     if id_column is None and (parts.events > 0).sum(axis=1).max() == 1:
         opened.doubt(
             f"no animal was caught on two occasions. If '{opened.heading(id_position)}' does name the animals, confirm "

@@ -39,14 +39,14 @@ def _thousands_mark(text: str) -> str:
     return found["gap"] if found else ""
 
 
-def _marks_thousands(table: Table, texts: Sequence[str], mark: str, name: str, decimal: str | None) -> bool:
+def _marks_thousands(table: Table, texts: Sequence[str], mark: str, name: str) -> bool:
     """Whether the mark in cells such as 1,024 or 1.024 stands between thousands, going by the other cells."""
     with_mark, other = [text for text in texts if mark in text], OTHER_MARK[mark]
     unclear = [text for text in with_mark if _thousands_mark(text) == mark and NUMBER.fullmatch(text)]
     marks_decimals_elsewhere = any(_thousands_mark(text) != mark for text in with_mark)
-    if not unclear or decimal == mark or marks_decimals_elsewhere:
+    if not unclear or table.decimal == mark or marks_decimals_elsewhere:
         return False
-    if decimal == other or len(unclear) < len(with_mark):
+    if table.decimal == other or len(unclear) < len(with_mark):
         return True
     question = (
         f"in the column '{name}', the {MARK_NAMES[mark]} in {unclear[0]} could mark decimals or thousands.{{}} Say "
@@ -59,19 +59,19 @@ def _marks_thousands(table: Table, texts: Sequence[str], mark: str, name: str, d
     return False
 
 
-def numbers(table: Table, column: Column, name: str, decimal: str | None = None) -> np.ndarray:
+def numbers(table: Table, column: Column, name: str) -> np.ndarray:
     """Floats, with NaN for missing."""
 
     def is_bad(text: str) -> bool:
         has_decimal_comma = "," in text and _thousands_mark(text) != ","
-        return not is_missing(text) and (not is_number(text) or (decimal == "." and has_decimal_comma))
+        return not is_missing(text) and (not is_number(text) or (table.decimal == "." and has_decimal_comma))
 
-    rule = " with decimal='.'" if decimal == "." else ""
+    rule = " with decimal='.'" if table.decimal == "." else ""
     advice = "Correct it, or leave the cell empty."
     if bad := table.faults(column, is_bad, lambda t: f"in the column '{name}', '{t}' is not a number{rule}. {advice}"):
         raise InputError(bad)
     texts = [] if column.stored_as == NUMBERS else [text for text in column.texts if not is_missing(text)]
-    between_thousands = {mark: _marks_thousands(table, texts, mark, name, decimal) for mark in ",."}
+    between_thousands = {mark: _marks_thousands(table, texts, mark, name) for mark in ",."}
 
     def number(text: str) -> float:
         if is_missing(text):

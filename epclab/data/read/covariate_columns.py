@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from epclab._errors import check_setting, listing
+from epclab._errors import listing
 from epclab.data.covariates import doubt_measurements_as_groups
 from epclab.data.names import as_list
 from epclab.data.read import cells
@@ -19,7 +19,7 @@ from epclab.data.spellings import case_is_irrelevant, commonest_spellings, doubt
 # A column with this share of numbers is numeric, so that a typing slip is reported and does not turn it into groups.
 MOSTLY = 0.6
 NUMBER_WITH_UNIT = re.compile(r"[-+]?\d+([.,]\d+)?\s*([mk]?g|[mck]?m|lbs?|%|°C)")
-CODES_FOR_MISSING = (-99, -999, -9999, -99999)
+CODES_FOR_MISSING = (-9, -99, -999, -9999, -99999)
 
 
 def is_mostly_numbers(column: Column) -> bool:
@@ -34,14 +34,13 @@ def exact_labels(column: Column) -> np.ndarray:
 class CovariateReader:
     """`groups` names the columns that the user declared to be groups, and `confirmed` those to be taken as typed."""
 
-    decimal: str | None = None
     groups: Collection[str] = ()
     confirmed: Collection[str] = ()
 
     def read(self, table: Table, column: Column, name: str) -> np.ndarray:
         if name in self.groups or column.stored_as == LEVELS or not is_mostly_numbers(column):
             return self._labels(table, column, name)
-        values = cells.numbers(table, column, name, self.decimal)
+        values = cells.numbers(table, column, name)
         if name not in self.confirmed:
             _doubt_numbers(table, column, name, values)
         return values
@@ -56,11 +55,10 @@ class CovariateReader:
         return column.map(lambda text: None if is_missing(text) else usual.get(text, text))
 
 
-def reader_for(table: Table, decimal: str | None, groups: Any, covariates: Any) -> CovariateReader:
+def reader_for(table: Table, groups: Any, covariates: Any) -> CovariateReader:
     """From the arguments of a reader of captures."""
-    check_setting("decimal", decimal, [None, ".", ","])
     declared, confirmed = ([table.heading(table.position(name)) for name in as_list(x)] for x in (groups, covariates))
-    return CovariateReader(decimal, declared, confirmed)
+    return CovariateReader(declared, confirmed)
 
 
 def _merged_spellings(table: Table, column: Column, name: str) -> dict[str, str]:
@@ -95,6 +93,11 @@ def _doubt_numbers(table: Table, column: Column, name: str, values: np.ndarray) 
         table.doubt(
             f"'{name}' holds {listing(sorted(texts), 4)} as text. They were read as numbers, which make a slope. If "
             f"they name groups, give groups=['{name}']. If not, confirm it with covariates=['{name}']."
+        )
+    elif name.lower() == "sex" and len(texts) >= 3:
+        table.doubt(
+            f"'{name}' holds {listing(sorted(texts), 4)}. They were read as numbers, which make a slope. For a group "
+            f"each, give groups=['{name}']."
         )
     negative = np.unique(values[values < 0])
     if len(negative) == 1 and negative[0] in CODES_FOR_MISSING:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -15,10 +16,11 @@ from epclab.data.histories import Histories, histories_of
 from epclab.data.limits import check_size
 from epclab.data.names import ID_NAMES
 from epclab.data.parts import Parts
-from epclab.data.read import capture_covariates, cells
+from epclab.data.read import capture_covariates, capture_slips, cells
 from epclab.data.read.capture_covariates import Places
 from epclab.data.read.capture_occasions import settle_gaps
 from epclab.data.read.covariate_columns import CovariateReader, reader_for
+from epclab.data.read.seasons import NEW_YEAR, MonthAndDay, checked_season_start, likely_season_start, season_of
 from epclab.data.read.sources import open_table
 from epclab.data.read.table import NUMBER, Table, is_missing
 
@@ -35,7 +37,7 @@ NEEDED = ("id", "date", "age", "young_age", "young_count")
 ADULT, SUBADULT = np.inf, -1.0
 AGE_WORDS = {
     **dict.fromkeys(["c", "cub", "cubs", "coy", "yoy", "newborn"], 0.0),
-    **dict.fromkeys(["y", "yr", "yrl", "yearling", "yearlings"], 1.0),
+    **dict.fromkeys(["y", "yr", "yrl", "yrlg", "yearling", "yearlings"], 1.0),
     **dict.fromkeys(["a", "ad", "adult"], ADULT),
     **dict.fromkeys(["sa", "subad", "subadult"], SUBADULT),
     **dict.fromkeys(["n", "no", "none", "alone"], np.nan),
@@ -81,12 +83,13 @@ def _find_columns(table: Table, columns: Mapping[str, str]) -> dict[str, int]:
 
 
 def _check_cells(table: Table, positions: Mapping[str, int]) -> None:
-    ages = "years, or cub, yearling, subadult, adult or none"
+    ages = "years, or cub, yearling, subadult or adult. If it is unknown, leave the cell empty"
+    young_ages = "years, or cub, yearling or none. If it is unknown, leave the cell empty"
     rules = {
         "id": (is_missing, "the id is missing."),
         "date": (is_missing, "the date is missing."),
         "age": (lambda text: _age(text) is None, f"cannot read '{{}}' as age. Write {ages}."),
-        "young_age": (lambda text: _age(text) is None, f"cannot read '{{}}' as young_age. Write {ages}."),
+        "young_age": (lambda text: _age(text) is None, f"cannot read '{{}}' as young_age. Write {young_ages}."),
         "sex": (lambda text: _sex(text) is None, "cannot read '{}' as sex. Write f, m or u."),
     }
     problems = []
@@ -97,18 +100,26 @@ def _check_cells(table: Table, positions: Mapping[str, int]) -> None:
         raise InputError(problems[:MOST_PROBLEMS])
 
 
-def _captures(table: Table, positions: Mapping[str, int], day_first: bool | None) -> pd.DataFrame:
+def _captures(
+    table: Table, positions: Mapping[str, int], day_first: bool | None, start: MonthAndDay | None
+) -> pd.DataFrame:
     """The table under standard names."""
     _check_cells(table, positions)
     found = {role: table.columns[position] for role, position in positions.items()}
     dates = cells.dates(table, [found["date"]], day_first)[0]
+    if start is None and (likely := likely_season_start(dates.tolist())[0]) != NEW_YEAR:
+        table.doubt(
+            "each calendar year became an occasion, but the field season seems to span New Year. To keep each season "
+            f"whole, give season_start={likely.month}. For calendar years, confirm it with season_start=1."
+        )
+    years = [season_of(date, start or NEW_YEAR) for date in dates]
     return pd.DataFrame(
         {
             table.unit: table.lines,
             "id": found["id"].map(cells.label),
             "date": dates,
-            "year": [date.year for date in dates],
-            "day": [date.timetuple().tm_yday for date in dates],
+            "year": years,
+            "day": [(date - datetime.date(year, 1, 1)).days + 1 for date, year in zip(dates, years)],
             "age": found["age"].map(_age, float),
             "sex": found["sex"].map(_sex) if "sex" in found else "female",
             "young_age": found["young_age"].map(_age, float),
@@ -182,6 +193,27 @@ def _add_covariates(
     capture_covariates.add_columns(table, others, used, parts, reader, repeats_settled=True)
 
 
+def _doubt_records(table: Table, positions: Mapping[str, int], rows: pd.DataFrame, reader: CovariateReader) -> None:
+    used = rows[rows["reason"] == ""]
+    capture_slips.doubt_ids(table, used["id"].unique().tolist())
+    declared = (*reader.groups, *reader.confirmed)
+    others = [j for j in range(len(table.columns)) if j not in positions.values() and table.heading(j) not in declared]
+    advice = "The family models know only live captures, so remove such rows."
+    capture_slips.doubt_dead_animals(table.take(used.index.to_numpy()), others, advice)
+    if len(odd := used[(used["young"] == 0) & (used["young_age"] > 0)]):
+        table.doubt(
+            f"on {table.unit} {listing(odd[table.unit], 5)} the young have an age but their number is 0, so the female "
+            f"counts as alone. Check that '{table.heading(positions['young_count'])}' counts young of every age."
+        )
+    is_within_history = rows["year"] > rows["id"].map(used.groupby("id")["year"].min())
+    is_only_record = ~pd.MultiIndex.from_frame(rows[["id", "year"]]).isin(used.set_index(["id", "year"]).index)
+    if len(missed := rows[is_within_history & is_only_record & rows["reason"].str.endswith("unknown")]):
+        table.doubt(
+            f"the recaptures on {table.unit} {listing(missed[table.unit], 5)} count as not seen, because the sex, the "
+            "age or the young are unknown (see .left_out). That lowers p. Fill in what you know."
+        )
+
+
 def _add_notes(parts: Parts, rows: pd.DataFrame, biology: _Biology) -> None:
     used = rows[rows["reason"] == ""]
     large_litters = (used["young"] > biology.litter_size).sum()
@@ -189,9 +221,9 @@ def _add_notes(parts: Parts, rows: pd.DataFrame, biology: _Biology) -> None:
     reasons = parts.left_out["reason"].value_counts() if parts.left_out is not None else {}
     no_survey = np.array(parts.occasions)[parts.unsurveyed.all(axis=0)]
     parts.notes += [
-        f"{len(used):,} captures of {len(parts.ids):,} females were kept; {large_litters} larger litters count as "
-        f"{biology.litter_size}, and {with_mother} first records are of a female still with her mother.",
-        f"Left out (see .left_out): {listing(f'{count} {reason}' for reason, count in reasons.items()) or 'none'}.",
+        f"{len(used):,} captures of {len(parts.ids):,} females were kept. Litters cut to the model's largest, "
+        f"{biology.litter_size}: {large_litters}. First records of a female still with her mother: {with_mother}.",
+        f"Left out (see .left_out): {listing(f'{reason} ({count})' for reason, count in reasons.items()) or 'none'}.",
         f"Years taken as without a survey: {listing(no_survey) or 'none'}.",
         capture_covariates.describe_covariates(parts),
     ]
@@ -210,13 +242,14 @@ def family_histories(
     table: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    season_start: int | str | None = None,
     unsurveyed: Sequence[int] | None = None,
     groups: Sequence[str] | None = None,
     covariates: Sequence[str] | None = None,
 ) -> Histories:
     """Histories of females with their young, coded for `polar_bear` or for `family` with the same three settings.
 
-    A season is a calendar year, and a year without any record is a year without a survey. Larger litters count as
+    A year without any record is a year without a survey. Larger litters count as
     `litter_size`. `.left_out` lists every record that is not used, with the reason. The covariates are "day",
     "age_at_first" and the table's other columns.
 
@@ -231,19 +264,22 @@ def family_histories(
     start
         "age": a female's own history starts when she is `care_years` old. "independence": only once she is also
         caught without her mother.
-    day_first, table, encoding, decimal, unsurveyed, groups, covariates
+    day_first, table, encoding, decimal, season_start, unsurveyed, groups, covariates
         As in `read_captures`.
     """
     check_setting("repeat_capture", repeat_capture, ["first", "last"])
     check_setting("start", start, ["age", "independence"])
+    check_setting("decimal", decimal, [None, ".", ","])
     biology = _Biology(
         whole_number("litter_size", litter_size, 1),
         whole_number("care_years", care_years, 0),
         whole_number("first_breeding_age", first_breeding_age, 0),
     )
     source = open_table(records, table, True, encoding)
+    source.decimal = decimal
+    reader = reader_for(source, groups, covariates)
     positions = _find_columns(source, columns or {})
-    rows = _captures(source, positions, day_first)
+    rows = _captures(source, positions, day_first, None if season_start is None else checked_season_start(season_start))
     _doubt_changes_of_sex(source, rows)
     rows["reason"] = _reasons_to_leave_out(rows, care_years, start, repeat_capture)
     used = rows[rows["reason"] == ""]
@@ -260,7 +296,9 @@ def family_histories(
     parts.events[animal, used["year"] - years[0]] = _event_codes(used, biology)
     parts.left_out = rows.loc[rows["reason"] != "", [source.unit, "id", "date", "reason"]].reset_index(drop=True)
     settle_gaps(parts, sorted(set(years) - set(rows["year"])), unsurveyed)
-    _add_covariates(source, positions, rows, parts, reader_for(source, decimal, groups, covariates))
+    _add_covariates(source, positions, rows, parts, reader)
+    _doubt_records(source, positions, rows, reader)
+    capture_slips.doubt_stray_years(parts)
     _add_notes(parts, rows, biology)
     data = histories_of(parts)
     announce(data.notes)

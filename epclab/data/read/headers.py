@@ -126,10 +126,10 @@ def joined(top: Row, bottom: Row) -> Row:
 
 def with_second_row(names: Row, second: Row, below: Sequence[Row], account: Account) -> Row | None:
     """The headings, if the row below them belongs to the header too, or else None."""
-    cells = {j: cell for j, cell in enumerate(second) if cell}
+    cells = {j: cell for j, cell in enumerate(second) if cell.strip("-–")}
     words = [cell for j, cell in cells.items() if _stands_out(cell, _under(j, below))]
-    if words and all(UNITS.fullmatch(cell) for cell in cells.values()):
-        account.note(f"The row below the header holds units: {listing(cells.values())}.")
+    if (words or not cells) and all(UNITS.fullmatch(cell) for cell in cells.values()):
+        account.note(f"The row below the header holds units: {listing(cells.values()) or 'none'}.")
         return names
     years = [j for j, cell in cells.items() if _is_year(cell) and not any(map(_is_year, _under(j, below)))]
     starts_empty = bool(below) and not second[0] and bool(names[0])

@@ -12,8 +12,8 @@ FORMAT_COLUMN = "epclab_format"
 # Columns with a meaning of their own in the files that epclab writes.
 RESERVED = ("id", "count", "lost", "simulated", FORMAT_COLUMN, "event", "interval", "true_state")
 USE_READ_CAPTURES = (
-    "read it with epc.read_captures (on the command line, add --captures). For mothers with their young, use "
-    "epc.family_histories (--field-records)."
+    "read it with epc.read_captures (for epclab fit, add --captures; for a report, -p captures true). For mothers "
+    "with their young, use epc.family_histories (--field-records; -p field_records true)."
 )
 
 # Columns such as mass1, mass2 and mass3: the position of each, by its label.

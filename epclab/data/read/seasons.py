@@ -52,7 +52,7 @@ def season_of(date: Date, start: MonthAndDay) -> int:
     return date.year if (date.month, date.day) >= start else date.year - 1
 
 
-def _likely_season_start(dates: Sequence[Date]) -> tuple[MonthAndDay, bool]:
+def likely_season_start(dates: Sequence[Date]) -> tuple[MonthAndDay, bool]:
     """Seasons are parted by the longest time of year without a capture. Also says if that is plainly New Year."""
     days = sorted({date.timetuple().tm_yday for date in dates})
     pause_at_new_year = days[0] + 365 - days[-1]
@@ -85,7 +85,7 @@ def group_dates(
         return _by_short_period(dates, str(period))
     if start is not None:
         return _by_season(dates, start)
-    start, is_plain = _likely_season_start(dates)
+    start, is_plain = likely_season_start(dates)
     grouping = _by_season(dates, start)
     if len(grouping.labels) == 1 and start != NEW_YEAR and (dates[-1] - dates[0]).days > HALF_A_YEAR:
         start, grouping = NEW_YEAR, _by_season(dates, NEW_YEAR)

@@ -7,7 +7,7 @@ import numpy as np
 from epclab._errors import listing
 from epclab.data.dates import names_a_period
 from epclab.data.names import NUMBERED, plain_name
-from epclab.data.read.event_codes import could_be_events, looks_like_recoveries
+from epclab.data.read.event_codes import could_be_events, looks_like_recoveries, plain_code
 from epclab.data.read.roles import Hints, Roles
 from epclab.data.read.table import LEVELS, Table
 
@@ -36,6 +36,9 @@ def _doubt_covariates_that_count(table: Table, roles: Roles, events: np.ndarray)
     ]
     by_sex = [name for name in whole if plain_name(name).removeprefix("n_") in SEXES]
     by_number = [name for name in whole if plain_name(name).rstrip("_0123456789") in ("n", "freq", "count", "group")]
+    if roles.id is not None:  # a total of each named animal's captures does not count animals
+        captures = (events > 0).sum(axis=1)
+        whole = [name for name in whole if (table.columns[roles.others[name]].map(plain_code) != captures).any()]
     suspects = [name for name in whole if plain_name(name) in PERHAPS_COUNTS]
     # So many single animals would not all have different histories.
     is_crowded = len(events) >= max(ENOUGH_RECORDS, 2 ** min(events.shape[1], 60) / 4)

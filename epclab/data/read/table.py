@@ -96,6 +96,8 @@ class Table(Account):
     lines: np.ndarray
     unit: str = "line"
     separator: str = ""
+    # The mark for decimals, if the user has said which it is.
+    decimal: str | None = None
 
     def where(self, row: int | np.integer) -> str:
         return f"{self.source}, {self.unit} {self.lines[row]}"

@@ -193,6 +193,7 @@ def read_histories(
     opened, is_mark = open_source(source, table, header, None if is_for_dates_alone else encoding), False
     if isinstance(opened, Text):
         opened, hints, is_mark = _from_text(opened, header, hints)
+    opened.decimal = decimal
     roles = bare_roles(opened, hints) if opened.header is None else named_roles(opened, hints, day_first)
     is_ours = _is_ours(opened, roles)
     _check_last_column(opened, roles, last_column)
@@ -210,7 +211,7 @@ def read_histories(
     parts = Parts(events, counts=np.abs(counts), lost=counts < 0, occasions=labels, source=opened.source)
     parts.notes = opened.notes
     confirmed = [*(roles.others.keys() - {"lost"}), *roles.families] if is_ours else roles.confirmed
-    reader = CovariateReader(decimal, roles.declared_groups, confirmed)
+    reader = CovariateReader(roles.declared_groups, confirmed)
     read_other_columns(opened, roles, parts, reader, day_first)
     parts.ids = assembly.read_ids(opened, roles.id)
     parts.unsurveyed = assembly.settle_blanks(opened, events, labels, blank)
