@@ -118,11 +118,8 @@ def labelled_occasions(
     if moments and len(set(moments)) == len(labels):
         return Occasions(of_row, [label for _, label in sorted(zip(moments, labels))], False)
     order = _guessed_order(table, positions, of_row, animal)
-    if (
-        len(positions) == 2
-        and holds_years(table.columns[positions[0]])
-        and table.columns[positions[1]].is_whole_numbers
-    ):
+    first, last = table.columns[positions[0]], table.columns[positions[-1]]
+    if len(positions) == 2 and holds_years(first) and last.is_whole_numbers:  # sessions numbered within each year
         return Occasions(of_row, order, False)
     table.doubt(
         f"the occasions were put in the order {listing(order, 8)}. Confirm or change that by listing them in "

@@ -10,6 +10,7 @@ from epclab._errors import InputError
 from epclab.data.account import Account
 from epclab.data.names import HISTORY_NAMES, ID_NAMES, OCCASION_NAMES, plain_name
 from epclab.data.read.headers import filled, is_header, names_occasions
+from epclab.data.read.roles import FORMAT_COLUMN
 from epclab.data.read.rows import from_rows
 from epclab.data.read.table import TEXT, Table, check_cells, is_number
 
@@ -17,9 +18,17 @@ SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": 
 QUOTED = re.compile(r'"[^"]*"')
 
 
+def _splits_evenly(lines: list[str], separator: str) -> bool:
+    return len({line.count(separator) for line in lines}) == 1
+
+
 def _separator(text: str) -> str:
     """The first that splits most lines, in an order that keeps decimal commas and spaces in names whole."""
-    lines = [line.strip() for line in text[:400_000].split("\n")[:300] if line.strip(" \t,;") and line[0] != "#"]
+    # A line break inside quotes belongs to its cell.
+    head = QUOTED.sub(lambda cell: cell[0].replace("\n", " "), text[:400_000])
+    lines = [line.strip() for line in head.split("\n")[:300] if line.strip(" \t,;") and line[0] != "#"]
+    if lines and lines[0].endswith(f",{FORMAT_COLUMN}"):
+        return ","
     if any(line.strip('"').lower() == "ch" for line in lines[:20]):
         return ""
     unquoted = [QUOTED.sub("x", line) for line in lines]
@@ -29,6 +38,9 @@ def _separator(text: str) -> str:
     for line in unquoted[:20]:
         if "," not in line and "ch" in re.split(r"[\s;|]+", line.lower()):
             usable = [separator for separator in usable if separator != ","]
+    # Remarks in a comma-separated file may hold semicolons, but not equally many on every line.
+    if usable[:2] == [";", ","] and _splits_evenly(unquoted, ",") and not _splits_evenly(unquoted, ";"):
+        return ","
     return usable[0] if usable else ""
 
 
