@@ -281,6 +281,11 @@ def test_what_we_write_we_read_back(data, ending, tmp_path):
     assert (back.ids.tolist(), back.occasions, back.simulated) == (data.ids.tolist(), data.occasions, data.simulated)
 
 
+def test_large_codes_and_covariates_by_year_are_read_back(tmp_path):
+    data = epc.Histories([[10, 11], [11, 12]], {"y": [[1, 0], [0, 1]]}, occasions=[1990, 1991], intervals=[0.5])
+    assert epc.read_histories(epc.write_histories(data, tmp_path / "out.csv")).checksum == data.checksum
+
+
 def test_a_spreadsheet_runs_nothing_that_we_write(tmp_path):
     data = epc.Histories([[1, 0]], {"=A1": ["@SUM(1)"], "n": [-2.5]}, ids=["=cmd|x"], occasions=["+a", "-b"])
     table = pd.read_csv(epc.write_histories(data, tmp_path / "out.csv"), dtype=str, header=None)

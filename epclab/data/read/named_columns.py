@@ -115,7 +115,10 @@ def _find_histories(table: Table, roles: Roles, free: Collection[int]) -> None:
     dated = {table.heading(position): position for position in free if names_a_period(table.heading(position))}
     dated = {heading: position for heading, position in dated.items() if could_be_events([table.columns[position]])}
     strings = [position for position in free if holds_history_strings(table.columns[position])]
-    if any(_holds_events(table, family) for family in usual.values()) and not set(aliases) & set(strings):
+    as_we_write = roles.families.get("") or roles.families.get("event")
+    if as_we_write and table.called([FORMAT_COLUMN]):
+        roles.occasions = as_we_write
+    elif any(_holds_events(table, family) for family in usual.values()) and not set(aliases) & set(strings):
         roles.occasions = _only_one(table, usual)
     elif aliases:
         roles.history = aliases[0]
