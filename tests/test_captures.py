@@ -137,6 +137,14 @@ def test_slips_are_announced(captures, text, message):
         captures(text)
 
 
+def test_a_mass_known_only_at_captures_leads_to_the_first_mass():
+    table = pd.DataFrame({"ring": list("aabb"), "year": [2003, 2001, 2001, 2002], "mass": [12, 10, 20, 21]})
+    data, cjs = epc.read_captures(table), epc.models.cjs()
+    assert "one value for each animal" in epc.check(cjs.vary(phi="~ mass"), data)[0]
+    data = data.with_covariates(by_animal=table.sort_values("year").groupby("ring").agg(first_mass=("mass", "first")))
+    assert data.covariates["first_mass"].tolist() == [10, 20] and not epc.check(cjs.vary(phi="~ first_mass"), data)
+
+
 def test_a_mistyped_year_is_pointed_out(captures):
     with pytest.warns(epc.DataWarning) as caught:
         captures("id,year / a,2016 / a,2017 / b,2017 / b,2081")

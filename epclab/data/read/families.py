@@ -249,9 +249,9 @@ def family_histories(
 ) -> Histories:
     """Histories of females with their young, coded for `polar_bear` or for `family` with the same three settings.
 
-    A year without any record is a year without a survey. Larger litters count as
-    `litter_size`. `.left_out` lists every record that is not used, with the reason. The covariates are "day",
-    "age_at_first" and the table's other columns.
+    A season is a calendar year unless `season_start` is given, and one without any record had no survey. Larger
+    litters count as `litter_size`. `.left_out` lists every record that is not used, with the reason. The covariates
+    are "day", "age_at_first" and the table's other columns.
 
     Parameters
     ----------
