@@ -2,58 +2,25 @@
 
 from __future__ import annotations
 
-import datetime
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from epclab._errors import MOST_PROBLEMS, InputError, check_setting, listing, unknown, whole_number
+from epclab._errors import check_setting, listing, whole_number
 from epclab.data.account import announce
 from epclab.data.histories import Histories, histories_of
 from epclab.data.limits import check_size
-from epclab.data.names import ID_NAMES
 from epclab.data.parts import Parts
-from epclab.data.read import capture_covariates, capture_slips, cells
+from epclab.data.read import capture_covariates, capture_slips
 from epclab.data.read.capture_covariates import Places
 from epclab.data.read.capture_occasions import settle_gaps
 from epclab.data.read.covariate_columns import CovariateReader, reader_for
-from epclab.data.read.seasons import NEW_YEAR, MonthAndDay, checked_season_start, likely_season_start, season_of
+from epclab.data.read.family_records import ADULT, doubt_changes_of_sex, find_columns, standard_records
+from epclab.data.read.seasons import checked_season_start
 from epclab.data.read.sources import open_table
-from epclab.data.read.table import NUMBER, Table, is_missing
-
-USUAL_NAMES = {
-    "id": (*ID_NAMES[:-2], "bear_id", *ID_NAMES[-2:]),
-    "date": ("date", "capture_date"),
-    "age": ("age", "age_for_analyses", "age_class"),
-    "sex": ("sex",),
-    "young_age": ("young_age", "cub_status", "cub_age"),
-    "young_count": ("young_count", "young_number", "cub_number", "n_young", "n_cubs", "cubs"),
-    "mother": ("mother", "mother_id", "id_mat"),
-}
-NEEDED = ("id", "date", "age", "young_age", "young_count")
-ADULT, SUBADULT = np.inf, -1.0
-AGE_WORDS = {
-    **dict.fromkeys(["c", "cub", "cubs", "coy", "yoy", "newborn"], 0.0),
-    **dict.fromkeys(["y", "yr", "yrl", "yrlg", "yearling", "yearlings"], 1.0),
-    **dict.fromkeys(["a", "ad", "adult"], ADULT),
-    **dict.fromkeys(["sa", "subad", "subadult"], SUBADULT),
-    **dict.fromkeys(["n", "no", "none", "alone"], np.nan),
-}
-SEXES = {"f": "female", "female": "female", "m": "male", "male": "male", "u": "", "unknown": "", "?": ""}
-
-
-def _age(text: str) -> float | None:
-    number = re.sub(r"\s*(y|yr|yo|yrs|years?)$", "", text.lower())
-    if NUMBER.fullmatch(number):
-        return years // 1 if 0 <= (years := float(number.replace(",", "."))) < 1000 else None
-    return np.nan if is_missing(text) else AGE_WORDS.get(text.lower())
-
-
-def _sex(text: str) -> str | None:
-    return "" if is_missing(text) else SEXES.get(text.lower())
+from epclab.data.read.table import Table
 
 
 class _Biology(NamedTuple):
@@ -62,84 +29,6 @@ class _Biology(NamedTuple):
     litter_size: int
     care_years: int
     first_breeding_age: int
-
-
-def _find_columns(table: Table, columns: Mapping[str, str]) -> dict[str, int]:
-    if strangers := [role for role in columns if role not in USUAL_NAMES]:
-        raise InputError(unknown("role of a column", strangers[0], USUAL_NAMES))
-    found = {role: table.find(columns.get(role), names) for role, names in USUAL_NAMES.items()}
-    positions = {role: position for role, position in found.items() if position is not None}
-    if absent := [role for role in NEEDED if role not in positions]:
-        raise table.refuse(
-            f"found no column for {listing(absent)} among {listing(table.header or [])}. Name it, as in "
-            f"columns={{'{absent[0]}': 'your heading'}}. For captures without young, use epc.read_captures "
-            "(--captures)."
-        )
-    used = listing(f"{role} = {table.heading(position)}" for role, position in positions.items())
-    table.note(
-        f"Columns: {used}." if "sex" in positions else f"Columns: {used}. With no column for sex, all count as female."
-    )
-    return positions
-
-
-def _check_cells(table: Table, positions: Mapping[str, int]) -> None:
-    ages = "years, or cub, yearling, subadult or adult. If it is unknown, leave the cell empty"
-    young_ages = "years, or cub, yearling or none. If it is unknown, leave the cell empty"
-    rules = {
-        "id": (is_missing, "the id is missing."),
-        "date": (is_missing, "the date is missing."),
-        "age": (lambda text: _age(text) is None, f"cannot read '{{}}' as age. Write {ages}."),
-        "young_age": (lambda text: _age(text) is None, f"cannot read '{{}}' as young_age. Write {young_ages}."),
-        "sex": (lambda text: _sex(text) is None, "cannot read '{}' as sex. Write f, m or u."),
-    }
-    problems = []
-    for role, (is_bad, cause) in rules.items():
-        if role in positions:
-            problems += table.faults(table.columns[positions[role]], is_bad, cause.format)
-    if problems:
-        raise InputError(problems[:MOST_PROBLEMS])
-
-
-def _captures(
-    table: Table, positions: Mapping[str, int], day_first: bool | None, start: MonthAndDay | None
-) -> pd.DataFrame:
-    """The table under standard names."""
-    _check_cells(table, positions)
-    found = {role: table.columns[position] for role, position in positions.items()}
-    dates = cells.dates(table, [found["date"]], day_first)[0]
-    if start is None and (likely := likely_season_start(dates.tolist())[0]) != NEW_YEAR:
-        table.doubt(
-            "each calendar year became an occasion, but the field season seems to span New Year. To keep each season "
-            f"whole, give season_start={likely.month}. For calendar years, confirm it with season_start=1."
-        )
-    years = [season_of(date, start or NEW_YEAR) for date in dates]
-    return pd.DataFrame(
-        {
-            table.unit: table.lines,
-            "id": found["id"].map(cells.label),
-            "date": dates,
-            "year": years,
-            "day": [(date - datetime.date(year, 1, 1)).days + 1 for date, year in zip(dates, years)],
-            "age": found["age"].map(_age, float),
-            "sex": found["sex"].map(_sex) if "sex" in found else "female",
-            "young_age": found["young_age"].map(_age, float),
-            "young": cells.numbers(table, found["young_count"], "young_count"),
-            "with_mother": ~found["mother"].map(is_missing, bool) if "mother" in found else False,
-        }
-    )
-
-
-def _doubt_changes_of_sex(table: Table, rows: pd.DataFrame) -> None:
-    females, males = (rows.loc[rows["sex"] == sex].drop_duplicates("id").set_index("id") for sex in ("female", "male"))
-    changes = [
-        f"{id} (female on {table.unit} {females.at[id, table.unit]}, male on {males.at[id, table.unit]})"
-        for id in females.index.intersection(males.index)
-    ]
-    if changes:
-        table.doubt(
-            f"these ids change sex: {listing(changes, 10)}. Only their records as females were used. Correct the sex "
-            "or the id."
-        )
 
 
 def _has_young(rows: pd.DataFrame) -> pd.Series:
@@ -278,9 +167,11 @@ def family_histories(
     source = open_table(records, table, True, encoding)
     source.decimal = decimal
     reader = reader_for(source, groups, covariates)
-    positions = _find_columns(source, columns or {})
-    rows = _captures(source, positions, day_first, None if season_start is None else checked_season_start(season_start))
-    _doubt_changes_of_sex(source, rows)
+    positions = find_columns(source, columns or {})
+    rows = standard_records(
+        source, positions, day_first, None if season_start is None else checked_season_start(season_start)
+    )
+    doubt_changes_of_sex(source, rows)
     rows["reason"] = _reasons_to_leave_out(rows, care_years, start, repeat_capture)
     used = rows[rows["reason"] == ""]
     if used.empty:
