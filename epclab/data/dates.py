@@ -35,6 +35,10 @@ def are_years(labels: Iterable[Any]) -> bool:
     return all(isinstance(label, int) and FIRST_YEAR <= label <= LAST_YEAR for label in labels)
 
 
+def is_year(text: str) -> bool:
+    return text.isdecimal() and len(text) == 4 and are_years([int(text)])
+
+
 def parse_date(text: str, day_first: bool) -> datetime.date | None:
     try:
         if found := YEAR_FIRST.fullmatch(text):
@@ -54,6 +58,11 @@ def parse_date(text: str, day_first: bool) -> datetime.date | None:
     except (ValueError, OverflowError):
         pass
     return None
+
+
+def date_in_either_order(text: str) -> datetime.date | None:
+    """For when only the year matters, or whether the text is a date at all."""
+    return parse_date(text, day_first=True) or parse_date(text, day_first=False)
 
 
 def month_number(word: str) -> int | None:

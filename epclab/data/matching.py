@@ -10,6 +10,7 @@ import pandas as pd
 
 from epclab.data.dates import are_years, numbers_in
 from epclab.data.names import cell_text
+from epclab.data.parts import missing_in
 
 
 def is_row_numbers(index: pd.Index) -> bool:
@@ -48,5 +49,5 @@ def occasion_positions_in(index: Any, occasions: Sequence[Any]) -> np.ndarray:
 def taken(values: np.ndarray, positions: np.ndarray, axis: int = 0) -> np.ndarray:
     """The values of a covariate at these positions, and missing where the position is -1."""
     found = np.take(values, positions, axis=axis)
-    np.moveaxis(found, axis, 0)[positions < 0] = None if values.dtype == object else np.nan
+    np.moveaxis(found, axis, 0)[positions < 0] = missing_in(values)
     return found

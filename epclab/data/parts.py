@@ -36,6 +36,11 @@ class Parts:
         return Account(self.source, self.notes)
 
 
+def missing_in(values: np.ndarray) -> Any:
+    """What marks a missing value in a covariate: None among labels, and NaN among numbers."""
+    return None if values.dtype == object else np.nan
+
+
 def spread(values: np.ndarray, positions: Sequence[int], width: int, filler: Any) -> np.ndarray:
     """The values, moved along their last axis to these positions among `width`, with `filler` in between."""
     wide = np.full((*values.shape[:-1], width), filler, values.dtype)
@@ -48,7 +53,7 @@ def with_occasions(parts: Parts, labels: Sequence[Any], positions: Sequence[int]
     width = len(labels)
 
     def moved(values: np.ndarray) -> np.ndarray:
-        return spread(values, positions, width, None if values.dtype == object else np.nan)
+        return spread(values, positions, width, missing_in(values))
 
     unsurveyed = np.zeros(parts.events.shape, bool) if parts.unsurveyed is None else parts.unsurveyed
     states = parts.states

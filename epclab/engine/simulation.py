@@ -12,6 +12,7 @@ import pandas as pd
 from epclab._errors import InputError, checked_seed, listing, whole_number
 from epclab.data.histories import Histories, histories_of
 from epclab.data.limits import MAX_OCCASIONS, check_size
+from epclab.data.parts import missing_in
 from epclab.engine.binding import Binding
 from epclab.engine.decoding import state_table
 from epclab.engine.grid import Grid
@@ -102,7 +103,7 @@ class Simulator:
         """`noted` covariates are known only where the animal was seen."""
         covariates = dict(self.plan.covariates)
         for name in noted:
-            missing: Any = None if covariates[name].dtype == object else np.nan
+            missing = missing_in(covariates[name])
             covariates[name] = np.where(events > 0, covariates[name], missing)
         true_states = None if states is None else state_table(self.model, states)
         parts = self.plan._parts(

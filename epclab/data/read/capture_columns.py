@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection
 
 from epclab._errors import listing
-from epclab.data.dates import are_years, parse_date
+from epclab.data.dates import are_years, date_in_either_order, is_year
 from epclab.data.names import ID_NAMES, OCCASION_NAMES
 from epclab.data.read.event_codes import could_be_events
 from epclab.data.read.table import Column, Table, is_missing, is_number
@@ -43,7 +43,7 @@ def _first_texts(column: Column) -> list[str]:
 
 def holds_years(column: Column) -> bool:
     texts = _first_texts(column)
-    return bool(texts) and all(text.isdecimal() and len(text) == 4 and are_years([int(text)]) for text in texts)
+    return bool(texts) and all(map(is_year, texts))
 
 
 def holds_dates(column: Column, is_called_date: bool = False) -> bool:
@@ -52,7 +52,7 @@ def holds_dates(column: Column, is_called_date: bool = False) -> bool:
     def is_date(text: str) -> bool:
         if is_number(text) and len(text) != 8 and not is_called_date:
             return False
-        date = parse_date(text, True) or parse_date(text, False)
+        date = date_in_either_order(text)
         return date is not None and are_years([date.year])
 
     texts = _first_texts(column)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from epclab._errors import InputError, listing
 from epclab.data.names import BUILT_IN, RECORDED, plain_name
-from epclab.data.parts import Parts
+from epclab.data.parts import Parts, missing_in
 from epclab.data.read.covariate_columns import CovariateReader, exact_labels
 from epclab.data.read.table import Table
 
@@ -28,6 +28,9 @@ class Places(NamedTuple):
     animal: np.ndarray
     occasion: np.ndarray
 
+    def take(self, picked: Any) -> Places:
+        return Places(self.row[picked], self.animal[picked], self.occasion[picked])
+
     def known(self, values: np.ndarray) -> pd.DataFrame:
         """The values of a column that are not missing, each with its place."""
         picked = pd.Series(values[self.row], dtype=values.dtype)
@@ -35,7 +38,7 @@ class Places(NamedTuple):
 
 
 def _filled(shape: Any, like: np.ndarray, index: Any, values: pd.Series) -> np.ndarray:
-    array = np.full(shape, None if like.dtype == object else np.nan, like.dtype)
+    array = np.full(shape, missing_in(like), like.dtype)
     array[index] = values.to_numpy()
     return array
 
@@ -157,7 +160,7 @@ def ages_at_first(places: Places, ages: np.ndarray, parts: Parts) -> np.ndarray:
     first_capture = (parts.events > 0).argmax(axis=1)
     at_start[places.row] = ages[places.row] - (places.occasion - first_capture[places.animal])
     nearest = np.argsort(np.abs(places.occasion - first_capture[places.animal]), kind="stable")
-    return by_animal(Places(*(column[nearest] for column in places)), at_start, parts)
+    return by_animal(places.take(nearest), at_start, parts)
 
 
 def describe_covariates(parts: Parts) -> str:

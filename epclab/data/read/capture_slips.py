@@ -11,16 +11,15 @@ from typing import Any
 import numpy as np
 
 from epclab._errors import listing
-from epclab.data.dates import are_years, parse_date
+from epclab.data.dates import are_years, date_in_either_order
 from epclab.data.parts import Parts
 from epclab.data.read import cells
 from epclab.data.read.capture_columns import ID_WORDS, holds_years_or_dates, words_of
 from epclab.data.read.capture_covariates import Places
 from epclab.data.read.event_codes import plain_code
-from epclab.data.read.table import Table, is_missing
+from epclab.data.read.table import ROUNDED, Table, is_missing
 
 NO_MARK = re.compile(r"(un|no|not|non)[\s_-]*(ring|band|mark|tag|id|read|known)(g?ed|able)?|none|unk|[-?]+|#.*[!?]")
-ROUNDED = re.compile(r"\d([.,]\d+)?e\+\d+")
 DEATH_WORDS = {"dead", "died", "death", "killed", "roadkill", "shot", "harvested", "recovered", "recovery"}
 MARKING_WORDS = {"ringed", "ringing", "banded", "banding", "marked", "marking", "tagged", "tagging", "released"}
 FORMER_WORDS = {"old", "new", "previous", "former", "replaced", "replacement"}
@@ -50,7 +49,7 @@ def doubt_ids(table: Table, ids: Sequence[Any]) -> None:
             f"all the rows with the id {listing(unmarked, 4)} count as one animal. If they are of unmarked or "
             "unidentified animals, remove them."
         )
-    if rounded := [id for id in texts if ROUNDED.fullmatch(id.lower())]:
+    if rounded := [id for id in texts if ROUNDED.fullmatch(id)]:
         table.doubt(
             f"a spreadsheet seems to have rounded ids, such as {rounded[0]}, which may make several animals one. "
             "Format the column as text and enter them again."
@@ -91,7 +90,7 @@ def _year_in(text: str) -> int:
     """0 where there is none."""
     if text.isdecimal() and len(text) == 4:
         return int(text)
-    date = parse_date(text, True) or parse_date(text, False)
+    date = date_in_either_order(text)
     return date.year if date else 0
 
 

@@ -31,7 +31,7 @@ from epclab.data.read.covariate_columns import CovariateReader, reader_for
 from epclab.data.read.event_codes import holds_history_strings
 from epclab.data.read.named_columns import check_distinct_headings
 from epclab.data.read.other_columns import flags
-from epclab.data.read.seasons import PERIODS, MonthAndDay, checked_season_start, group_dates
+from epclab.data.read.seasons import PERIODS, MonthAndDay, checked_season_start, day_since_new_year, group_dates
 from epclab.data.read.sources import is_file_name, open_table
 from epclab.data.read.table import Table
 
@@ -78,19 +78,18 @@ def _in_order_of_preference(times: Times, events: np.ndarray, repeat_capture: st
 
 
 def _days(times: Times, occasions: Occasions) -> np.ndarray:
-    """Days of the year. In a season that spans New Year they go on past 365."""
-
-    dated = [(date, label) for date, label in zip(as_list(times.dates), occasions.of_row) if date is not None]
-    years_with_captures = {(label, date.year) for date, label in dated}
+    """The day of each capture, counted from New Year of the year in which its occasion began."""
+    captures = list(zip(as_list(times.dates), occasions.of_row))
+    years_with_captures = {(label, date.year) for date, label in captures if date is not None}
 
     def day(date: datetime.date | None, label: Any) -> float:
         if date is None:
             return np.nan
-        began_last_year = str(label).startswith(str(date.year - 1)) or (label, date.year - 1) in years_with_captures
-        year = date.year - 1 if began_last_year else date.year
-        return (date - datetime.date(year, 1, 1)).days + 1
+        last_year = date.year - 1
+        began_last_year = str(label).startswith(str(last_year)) or (label, last_year) in years_with_captures
+        return day_since_new_year(date, last_year if began_last_year else date.year)
 
-    return np.array([day(date, label) for date, label in zip(as_list(times.dates), occasions.of_row)], float)
+    return np.array([day(date, label) for date, label in captures], float)
 
 
 def _add_age_at_first(table: Table, free: list[int], places: Places, parts: Parts, reader: CovariateReader) -> None:
@@ -99,7 +98,7 @@ def _add_age_at_first(table: Table, free: list[int], places: Places, parts: Part
     if position is None or position not in free or table.called(["age_at_first"]) or not are_years(parts.occasions):
         return
     column, name = table.columns[position], table.heading(position)
-    if not column.is_numeric or not column.present or name in (*reader.groups, *reader.confirmed):
+    if not column.is_numeric or not column.present or reader.is_declared(name):
         return
     ages = CovariateReader(confirmed=[name]).read(table, column, name)
     if ages.dtype == object:
@@ -219,7 +218,7 @@ def read_captures(
     if len(set(named)) < len(named):
         raise opened.refuse("id_column, occasion_column and event_column must name different columns.")
     others = [j for j in range(len(opened.columns)) if j not in named and (opened.header is None or opened.header[j])]
-    free = [j for j in others if opened.heading(j) not in (*reader.groups, *reader.confirmed)]
+    free = [j for j in others if not reader.is_declared(opened.heading(j))]
     id_position = find_id(opened, free) if id_column is None else opened.position(id_column)
     free = [position for position in free if position != id_position]
     times = find_times(opened, occasion_column, free, day_first, wants_dates=bool(period or start))

@@ -37,6 +37,10 @@ class CovariateReader:
     groups: Collection[str] = ()
     confirmed: Collection[str] = ()
 
+    def is_declared(self, name: str) -> bool:
+        """Whether the user has said that this column is a covariate."""
+        return name in self.groups or name in self.confirmed
+
     def read(self, table: Table, column: Column, name: str) -> np.ndarray:
         if name in self.groups or column.stored_as == LEVELS or not is_mostly_numbers(column):
             return self._labels(table, column, name)

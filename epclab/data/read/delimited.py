@@ -11,7 +11,7 @@ from epclab.data.account import Account
 from epclab.data.names import HISTORY_NAMES, ID_NAMES, OCCASION_NAMES, plain_name
 from epclab.data.read.headers import filled, is_header, names_occasions
 from epclab.data.read.roles import FORMAT_COLUMN
-from epclab.data.read.rows import from_rows
+from epclab.data.read.rows import ROWS_TO_LOOK_AT, from_rows
 from epclab.data.read.table import TEXT, Table, check_cells, is_number
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
@@ -46,7 +46,7 @@ def _separator(text: str) -> str:
 
 def _split_header_by_spaces(rows: list[tuple[int, tuple[str, ...]]], header: bool | None, account: Account) -> None:
     """A header that was typed by hand may have spaces where the rows below it have tabs."""
-    head = [(k, [cell.strip() for cell in row]) for k, (_, row) in enumerate(rows[:60]) if filled(row)]
+    head = [(k, [cell.strip() for cell in row]) for k, (_, row) in enumerate(rows[:ROWS_TO_LOOK_AT]) if filled(row)]
     for place, (k, row) in enumerate(head[:-1][:10]):
         words = [word.strip('"') for word in re.findall(r'"[^"]*"|\S+', " ".join(row))]
         below = [cells for _, cells in head[place + 1 :]]

@@ -12,7 +12,7 @@ import numpy as np
 
 from epclab._errors import MOST_PROBLEMS, InputError, listing
 from epclab.data.limits import MAX_EVENT, check_size
-from epclab.data.read.table import MISSING, Column, Table
+from epclab.data.read.table import MISSING, ROUNDED, Column, Table
 
 NO_SURVEY, BLANK = -1, -2
 WHOLE = re.compile(r"(\d{1,9})([.,]0+)?")
@@ -51,7 +51,7 @@ def split_histories(table: Table, column: Column) -> list[Column]:
     ]
     if rounded := table.faults(
         column,
-        re.compile(r"\d([.,]\d+)?[eE]\+\d+").fullmatch,
+        ROUNDED.fullmatch,
         lambda text: (
             f"a spreadsheet has rounded the history to {text}. Format the ch column as text and enter it again."
         ),

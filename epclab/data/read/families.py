@@ -70,11 +70,11 @@ def _add_covariates(
 ) -> None:
     animal = pd.Index(parts.ids).get_indexer(rows["id"])
     every = Places(rows.index.to_numpy(), animal, (rows["year"] - parts.occasions[0]).to_numpy())
-    used = Places(*(column[rows["reason"] == ""] for column in every))
+    used = every.take(rows["reason"] == "")
     parts.covariates["day"] = capture_covariates.by_animal_and_occasion(used, rows["day"].to_numpy(float), parts)
     if not table.called(["age_at_first"]):
         # A female that is recorded as "adult" has a known age if she was once caught as a cub.
-        of_females = Places(*(column[(animal >= 0) & (rows["sex"] != "male")] for column in every))
+        of_females = every.take((animal >= 0) & (rows["sex"] != "male"))
         years_old = rows["age"].where((rows["age"] >= 0) & (rows["age"] < ADULT)).to_numpy()
         parts.covariates["age_at_first"] = capture_covariates.ages_at_first(of_females, years_old, parts)
     coded = [position for role, position in positions.items() if role != "mother"]
@@ -85,8 +85,8 @@ def _add_covariates(
 def _doubt_records(table: Table, positions: Mapping[str, int], rows: pd.DataFrame, reader: CovariateReader) -> None:
     used = rows[rows["reason"] == ""]
     capture_slips.doubt_ids(table, used["id"].unique().tolist())
-    declared = (*reader.groups, *reader.confirmed)
-    others = [j for j in range(len(table.columns)) if j not in positions.values() and table.heading(j) not in declared]
+    without_role = [position for position in range(len(table.columns)) if position not in positions.values()]
+    others = [position for position in without_role if not reader.is_declared(table.heading(position))]
     advice = "The family models know only live captures, so remove such rows."
     capture_slips.doubt_dead_animals(table.take(used.index.to_numpy()), others, advice)
     if len(odd := used[(used["young"] == 0) & (used["young_age"] > 0)]):

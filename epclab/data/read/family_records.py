@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime
 import re
 from collections.abc import Mapping
 
@@ -12,7 +11,7 @@ import pandas as pd
 from epclab._errors import MOST_PROBLEMS, InputError, listing, unknown
 from epclab.data.names import ID_NAMES
 from epclab.data.read import cells
-from epclab.data.read.seasons import NEW_YEAR, MonthAndDay, likely_season_start, season_of
+from epclab.data.read.seasons import NEW_YEAR, MonthAndDay, day_since_new_year, likely_season_start, season_of
 from epclab.data.read.table import NUMBER, Table, is_missing
 
 USUAL_NAMES = {
@@ -102,7 +101,7 @@ def standard_records(
             "id": found["id"].map(cells.label),
             "date": dates,
             "year": years,
-            "day": [(date - datetime.date(year, 1, 1)).days + 1 for date, year in zip(dates, years)],
+            "day": [day_since_new_year(date, year) for date, year in zip(dates, years)],
             "age": found["age"].map(_age, float),
             "sex": found["sex"].map(_sex) if "sex" in found else "female",
             "young_age": found["young_age"].map(_age, float),

@@ -8,7 +8,7 @@ from typing import Any
 
 from epclab._errors import listing
 from epclab.data.account import Account
-from epclab.data.dates import are_years, names_a_period
+from epclab.data.dates import is_year, names_a_period
 from epclab.data.names import HISTORY_NAMES, ID_NAMES, NUMBERED, OCCASION_NAMES, cell_text, plain_name
 from epclab.data.read.table import NUMBER, is_missing, is_number
 
@@ -34,10 +34,6 @@ def _names_captures(row: Row) -> bool:
     return names_a_time and not names.isdisjoint(ID_NAMES) and len(names) == len(row)
 
 
-def _is_year(text: str) -> bool:
-    return text.isdecimal() and len(text) == 4 and are_years([int(text)])
-
-
 def _under(position: int, below: Sequence[Row]) -> Row:
     return [row[position] for row in below if position < len(row) and not is_missing(row[position])]
 
@@ -50,7 +46,7 @@ def _stands_out(cell: str, under: Row) -> bool:
 def names_occasions(row: Row) -> bool:
     """Whether a row names occasions, as 1992 or X1992 or t1 or May2011 do."""
     numbered = [found for cell in row if (found := NUMBERED.fullmatch(cell))]
-    return sum(bool(found[1]) or _is_year(found[2]) for found in numbered) >= 2
+    return sum(bool(found[1]) or is_year(found[2]) for found in numbered) >= 2
 
 
 def counts_up(row: Row) -> bool:
@@ -63,7 +59,7 @@ def is_header(first: Row, below: Sequence[Row]) -> bool:
     if _names_ch(first) or any(plain_name(cell) in (*ID_NAMES, *HISTORY_NAMES[1:]) for cell in first):
         return True
     numbers = [cell for cell in first if cell.isdecimal() and len(cell) <= 4]
-    if sum(map(_is_year, numbers)) >= 2 and len(set(numbers)) == len(numbers):
+    if sum(map(is_year, numbers)) >= 2 and len(set(numbers)) == len(numbers):
         return True
     if any(
         _stands_out(cell, _under(j, below)) and not _is_like_history(cell, j, below) for j, cell in enumerate(first)
@@ -115,7 +111,7 @@ def joined(top: Row, bottom: Row) -> Row:
         is_occasion = bool(lower) and (bool(NUMBERED.fullmatch(lower)) or names_a_period(lower))
         needs_upper = is_occasion or (bool(lower) and bottom.count(lower) > 1)
         reaching = upper or (reaching if needs_upper else "")
-        if needs_upper and _is_year(reaching) and not is_occasion:
+        if needs_upper and is_year(reaching) and not is_occasion:
             names.append(f"{lower}_{reaching}")  # 2001 above "mass"
         elif needs_upper and reaching and reaching != lower:
             names.append(f"{reaching}_{lower}")
@@ -131,7 +127,7 @@ def with_second_row(names: Row, second: Row, below: Sequence[Row], account: Acco
     if (words or not cells) and all(UNITS.fullmatch(cell) for cell in cells.values()):
         account.note(f"The row below the header holds units: {listing(cells.values()) or 'none'}.")
         return names
-    years = [j for j, cell in cells.items() if _is_year(cell) and not any(map(_is_year, _under(j, below)))]
+    years = [j for j, cell in cells.items() if is_year(cell) and not any(map(is_year, _under(j, below)))]
     starts_empty = bool(below) and not second[0] and bool(names[0])
     holds_headings = len(years) >= 2 or len(words) >= 2 or (starts_empty and counts_up(second))
     if below and holds_headings and is_incomplete(names, below):

@@ -54,7 +54,7 @@ def _usual_id(table: Table, free: Collection[int]) -> int | None:
 
 def _first_column_as_id(table: Table, roles: Roles) -> None:
     name, column = table.heading(0), table.columns[0]
-    if roles.id is None and roles.others.get(name) == 0 and name not in (*roles.confirmed, *roles.declared_groups):
+    if roles.id is None and roles.others.get(name) == 0 and not roles.is_declared(name):
         never_repeats = len(set(column.present)) == len(table.lines) > 2
         if "id" in plain_name(name).split("_") or (never_repeats and not column.is_numeric):
             roles.id = roles.others.pop(name)
@@ -79,16 +79,21 @@ def _families(table: Table, free: Collection[int]) -> dict[str, Family]:
     return {prefix: _in_full_years(table, family) for prefix, family in families.items() if len(family) > 1}
 
 
+def _has_brackets(table: Table, family: Family) -> bool:
+    """Labels in brackets, as in event[98], are kept as they are and in their order."""
+    return any(BRACKETED.fullmatch(table.heading(position)) for position in family.values())
+
+
 def _in_full_years(table: Table, family: Family) -> Family:
     """y98, y99 and y00 are 1998, 1999 and 2000."""
-    if any(BRACKETED.fullmatch(table.heading(position)) for position in family.values()):
+    if _has_brackets(table, family):
         return family
     numbers = numbers_in([table.heading(position) for position in family.values()])
     return dict(zip(numbers, family.values())) if numbers else family
 
 
 def _in_time_order(table: Table, family: Family, day_first: bool | None) -> Family:
-    if any(BRACKETED.fullmatch(table.heading(position)) for position in family.values()):
+    if _has_brackets(table, family):
         return family
     pairs = list(family.items())
     return dict(pairs[k] for k in time_order(list(family), table, "occasion_columns", day_first))

@@ -12,7 +12,7 @@ import pandas as pd
 
 from epclab._errors import InputError, listing
 from epclab.data.names import BUILT_IN, plain_name
-from epclab.data.parts import Parts, spread
+from epclab.data.parts import Parts, missing_in, spread
 from epclab.data.read import cells
 from epclab.data.read.covariate_columns import CovariateReader, exact_labels
 from epclab.data.read.roles import Family, Roles
@@ -67,7 +67,7 @@ def _read_family(table: Table, prefix: str, placed: _Placed, parts: Parts, reade
     stacked = Column.stacked([table.columns[position] for position in placed.columns])
     repeated = replace(table, lines=np.tile(table.lines, len(placed.columns)))
     values = _values(repeated, stacked, prefix, reader).reshape(len(placed.columns), -1).T
-    values = spread(values, placed.occasions, len(parts.occasions), None if values.dtype == object else np.nan)
+    values = spread(values, placed.occasions, len(parts.occasions), missing_in(values))
     if prefix == "true_state":
         parts.states = pd.DataFrame(values).astype("category")
     elif prefix == "interval" or prefix.startswith("occasion:"):

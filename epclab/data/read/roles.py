@@ -48,3 +48,7 @@ class Roles:
     # The covariates that the user declared to be groups, and those that she confirmed as they are.
     declared_groups: list[str] = field(default_factory=list)
     confirmed: list[str] = field(default_factory=list)
+
+    def is_declared(self, name: str) -> bool:
+        """Whether the user has said that this column is a covariate."""
+        return name in self.declared_groups or name in self.confirmed

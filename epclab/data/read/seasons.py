@@ -52,6 +52,11 @@ def season_of(date: Date, start: MonthAndDay) -> int:
     return date.year if (date.month, date.day) >= start else date.year - 1
 
 
+def day_since_new_year(date: Date, year: int) -> int:
+    """1 January of `year` is day 1. In a season that spans New Year, the days go on past 365."""
+    return (date - Date(year, 1, 1)).days + 1
+
+
 def likely_season_start(dates: Sequence[Date]) -> tuple[MonthAndDay, bool]:
     """Seasons are parted by the longest time of year without a capture. Also says if that is plainly New Year."""
     days = sorted({date.timetuple().tm_yday for date in dates})

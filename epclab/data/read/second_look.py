@@ -29,7 +29,7 @@ def _doubt_covariates_that_count(table: Table, roles: Roles, events: np.ndarray)
     whole = [
         name
         for name, position in roles.others.items()
-        if name not in (*roles.confirmed, *roles.declared_groups)
+        if not roles.is_declared(name)
         and not name.startswith("text:")
         and table.columns[position].is_whole_numbers
         and table.columns[position].stored_as != LEVELS
@@ -109,7 +109,7 @@ def _doubt_covariates_that_are_occasions(table: Table, roles: Roles, events: np.
     left_over, top_code = [], int(events.max())
     for name, position in roles.others.items():
         column = table.columns[position]
-        if position in in_families or name in (*roles.confirmed, *roles.declared_groups) or name.startswith("text:"):
+        if position in in_families or roles.is_declared(name) or name.startswith("text:"):
             continue
         is_dated = names_a_period(name) or (bool(NUMBERED.match(name)) and first - 1 <= position <= last + 1)
         are_small = all(not text.isdecimal() or int(text) <= top_code for text in column.texts)

@@ -21,6 +21,8 @@ NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 WITH_THOUSANDS = re.compile(
     r"[-+]?[1-9]\d{0,2}(?P<gap>[,. '’\u2009\u202f])\d{3}(?:(?P=gap)\d{3})*(?:(?!(?P=gap))[.,]\d+)?"
 )
+# A long history or id, once a spreadsheet has made 1.01E+14 of it.
+ROUNDED = re.compile(r"\d([.,]\d+)?[eE]\+\d+")
 MAX_COLUMNS = 50_000
 # What a source can know about a column, beyond the look of its cells.
 LEVELS, TEXT, NUMBERS = "levels", "text", "numbers"
