@@ -17,6 +17,7 @@ from epclab.data.parts import Parts, with_occasions
 # Months differ in length, and a yearly survey is not always on the same day.
 EVEN_ENOUGH = 1.25
 DAYS_IN = {"years": 365.25, "months": 365.25 / 12, "weeks": 7, "days": 1}
+NEARLY_HALF = 0.45
 MONTHS_AND_WEEKS = (12, 53)
 
 
@@ -89,7 +90,7 @@ def settle_spacing(parts: Parts, headings: Sequence[Any], day_first: bool | None
 
 def doubt_uneven_days(account: Account, labels: Sequence[Any], days: np.ndarray) -> None:
     """Intervals are suggested in a unit near their own length, since survival over a much longer one is near 0."""
-    unit = next((unit for unit, length in DAYS_IN.items() if days.mean() >= 0.45 * length), "days")
+    unit = next((unit for unit, length in DAYS_IN.items() if days.mean() >= NEARLY_HALF * length), "days")
     _doubt_uneven_steps(account, labels, days / DAYS_IN[unit], unit)
 
 

@@ -50,7 +50,7 @@ def holds_dates(column: Column, is_called_date: bool = False) -> bool:
     """Whether most cells are dates. A number of five digits, as spreadsheets keep dates, needs a heading to say so."""
 
     def is_date(text: str) -> bool:
-        if is_number(text) and len(text) != 8 and not is_called_date:
+        if is_number(text) and len(text) != len("20010427") and not is_called_date:
             return False
         date = date_in_either_order(text)
         return date is not None and are_years([date.year])

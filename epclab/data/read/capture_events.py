@@ -55,14 +55,15 @@ def _refuse_conflicts(table: Table, captures: pd.DataFrame, parts: Parts) -> Non
     distinct = captures.drop_duplicates(["animal", "occasion", "event"])
     first = distinct.groupby(["animal", "occasion"])[["row", "event"]].transform("first")
     pairs = distinct.assign(row_before=first["row"], event_before=first["event"])
-    problems = [
-        f"{table.where(row)}: {parts.ids[animal]} has event {event} in {parts.occasions[occasion]}, but event "
-        f"{event_before} on {table.unit} {table.lines[row_before]}. Correct one, or choose with repeat_capture='first' "
-        "or 'last'."
-        for row, animal, occasion, event, row_before, event_before in pairs[pairs["row"] != pairs["row_before"]]
-        .head(MOST_PROBLEMS)
-        .to_numpy()
-    ]
+    conflicts = pairs[pairs["row"] != pairs["row_before"]].head(MOST_PROBLEMS)
+    problems = []
+    for capture in conflicts.to_dict("records"):
+        animal, occasion = parts.ids[capture["animal"]], parts.occasions[capture["occasion"]]
+        problems.append(
+            f"{table.where(capture['row'])}: {animal} has event {capture['event']} in {occasion}, but event "
+            f"{capture['event_before']} on {table.unit} {table.lines[capture['row_before']]}. Correct one, or choose "
+            "with repeat_capture='first' or 'last'."
+        )
     if problems:
         raise InputError(problems)
 

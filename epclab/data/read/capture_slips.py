@@ -73,13 +73,15 @@ def doubt_dead_animals(table: Table, positions: Iterable[int], advice: str) -> N
 
 def doubt_stray_years(parts: Parts) -> None:
     """As when 2081 is typed for 2018."""
+    if not are_years(parts.occasions):
+        return
     seen = parts.events > 0
-    with_captures = np.flatnonzero(seen.any(axis=0))
-    for before, after in pairwise(with_captures):
-        if after - before <= LONG_PAUSE or not are_years(parts.occasions):
+    for before, after in pairwise(np.flatnonzero(seen.any(axis=0))):
+        if after - before <= LONG_PAUSE:
             continue
-        stray, side = min((before, seen[:, :after]), (after, seen[:, after:]), key=lambda pair: pair[1].sum())
-        if side.sum() <= A_FEW:
+        captures_before, captures_after = seen[:, :after].sum(), seen[:, after:].sum()
+        stray = before if captures_before <= captures_after else after
+        if min(captures_before, captures_after) <= A_FEW:
             parts.account.doubt(
                 f"{listing(parts.ids[seen[:, stray]])} was caught in {parts.occasions[stray]}, {after - before} years "
                 "from the other captures. If that year is a slip, correct it."

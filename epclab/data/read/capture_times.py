@@ -149,13 +149,15 @@ def _found(table: Table, free: Collection[int], day_first: bool | None, wants_da
     return _beside_labels(table, [chosen], free, day_first)
 
 
+def _missing_labels(table: Table, position: int) -> list[str]:
+    cause = f"'{table.heading(position)}' is missing. Fill it in, or remove the row."
+    return table.faults(table.columns[position], is_missing, lambda _: cause)
+
+
 def _check_complete(table: Table, times: Times) -> None:
     problems = []
     for position in times.labels:
-        for row in np.flatnonzero(table.columns[position].map(is_missing, bool))[:MOST_PROBLEMS]:
-            problems.append(
-                f"{table.where(row)}: '{table.heading(position)}' is missing. Fill it in, or remove the row."
-            )
+        problems += _missing_labels(table, position)
     if not times.labels and times.dates is not None:
         for row in np.flatnonzero(pd.isna(times.dates))[:MOST_PROBLEMS]:
             problems.append(f"{table.where(row)}: the date is missing or impossible. Correct it, or remove the row.")

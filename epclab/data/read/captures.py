@@ -64,7 +64,8 @@ def _dated_occasions(table: Table, times: Times, period: str | None, start: Mont
     if period in ("week", "day") and not times.knows_day:
         raise table.refuse(f"period='{period}' needs whole dates, but there is only a year and a month.")
     grouping = group_dates(sorted(set(dates)), period, start, table, shortest="day" if times.knows_day else "month")
-    return Occasions(np.array([grouping.occasion_of[date] for date in dates], object), *grouping[1:])
+    of_row = np.array([grouping.occasion_of[date] for date in dates], object)
+    return Occasions(of_row, grouping.labels, grouping.are_regular)
 
 
 def _in_order_of_preference(times: Times, events: np.ndarray, repeat_capture: str | None) -> np.ndarray:

@@ -48,14 +48,12 @@ def _marks_thousands(table: Table, texts: Sequence[str], mark: str, name: str) -
         return False
     if table.decimal == other or len(unclear) < len(with_mark):
         return True
-    question = (
-        f"in the column '{name}', the {MARK_NAMES[mark]} in {unclear[0]} could mark decimals or thousands.{{}} Say "
-        "which mark is for decimals, with decimal=',' or decimal='.'."
-    )
+    doubt = f"in the column '{name}', the {MARK_NAMES[mark]} in {unclear[0]} could mark decimals or thousands."
+    advice = "Say which mark is for decimals, with decimal=',' or decimal='.'."
     if mark == "," and table.separator != ";":
-        raise table.refuse(question.format(""))
+        raise table.refuse(f"{doubt} {advice}")
     if any(other in text and _thousands_mark(text) != other for text in texts):
-        table.doubt(question.format(" It was read as decimals."))
+        table.doubt(f"{doubt} It was read as decimals. {advice}")
     return False
 
 
@@ -104,7 +102,10 @@ def dates(table: Table, columns: Sequence[Column], day_first: bool | None) -> li
     unreadable = {text for text, date in parsed.items() if date is None}
     cause = "'{}' is not a date. Write dates as 2004-04-27, all in the same way."
     if unreadable:
-        raise InputError([fault for c in columns for fault in table.faults(c, unreadable.__contains__, cause.format)])
+        problems = []
+        for column in columns:
+            problems += table.faults(column, lambda text: text in unreadable, cause.format)
+        raise InputError(problems)
     return [column.map(parsed.get) for column in columns]
 
 

@@ -50,8 +50,9 @@ class CovariateReader:
         return values
 
     def _labels(self, table: Table, column: Column, name: str) -> np.ndarray:
-        usual = {} if name in self.confirmed else _merged_spellings(table, column, name)
+        usual: dict[str, str] = {}
         if name not in self.confirmed:
+            usual = _merged_spellings(table, column, name)
             labels = list(dict.fromkeys(usual.get(text, text) for text in column.texts if not is_missing(text)))
             doubt_look_alikes(table, name, labels, f"confirm them with covariates=['{name}']")
             if name not in self.groups:
@@ -61,8 +62,11 @@ class CovariateReader:
 
 def reader_for(table: Table, groups: Any, covariates: Any) -> CovariateReader:
     """From the arguments of a reader of captures."""
-    declared, confirmed = ([table.heading(table.position(name)) for name in as_list(x)] for x in (groups, covariates))
-    return CovariateReader(declared, confirmed)
+
+    def headings(given: Any) -> list[str]:
+        return [table.heading(table.position(name)) for name in as_list(given)]
+
+    return CovariateReader(groups=headings(groups), confirmed=headings(covariates))
 
 
 def _merged_spellings(table: Table, column: Column, name: str) -> dict[str, str]:

@@ -17,7 +17,7 @@ from epclab.data.read.table import MISSING, ROUNDED, Column, Table
 NO_SURVEY, BLANK = -1, -2
 WHOLE = re.compile(r"(\d{1,9})([.,]0+)?")
 YES_OR_NO = {"true": 1, "false": 0, "yes": 1, "no": 0}
-INITIALS_OF_YES_AND_NO = (("Y", "N"), ("T", "F"))
+INITIALS_OF_YES_AND_NO = ({"Y": 1, "N": 0}, {"T": 1, "F": 0})
 
 
 def has_shape_of_histories(column: Column) -> bool:
@@ -104,10 +104,9 @@ def codes_of_letters(table: Table, marks: set[str]) -> dict[str, int]:
     others = {plain_code(mark) for mark in marks if not _is_letter(mark)}
     if not letters or any(code is not None and code > 0 for code in others):
         return {}
-    for yes, no in INITIALS_OF_YES_AND_NO:
-        if set(letters) == {yes, no} and 0 not in others:
-            codes, is_certain = {yes: 1, no: 0}, BLANK not in others
-            break
+    initials = [codes for codes in INITIALS_OF_YES_AND_NO if set(codes) == set(letters)]
+    if initials and 0 not in others:
+        codes, is_certain = initials[0], BLANK not in others
     else:
         codes = {letter: code for code, letter in enumerate(letters, 1)}
         in_one_case = len(letters) == sum(map(_is_letter, marks))
@@ -135,6 +134,16 @@ def checked_codes(table: Table, codes: Mapping[str, int], marks: set[str]) -> di
     return found
 
 
+def _unknown_marks(table: Table, column: Column, occasion: int, strangers: set[str]) -> list[str]:
+    def cause(text: str) -> str:
+        return (
+            f"'{text}' on occasion {occasion} is not an event code. Correct it, or say what it means, as in "
+            f"codes={{'{text}': 1}}."
+        )
+
+    return table.faults(column, lambda text: text in strangers, cause)
+
+
 def event_table(table: Table, columns: Sequence[Column], codes: Mapping[str, int] | None) -> np.ndarray:
     """Events, with NO_SURVEY for a dot and BLANK for an empty cell."""
     check_size(len(table.lines), len(columns), table.source)
@@ -145,8 +154,7 @@ def event_table(table: Table, columns: Sequence[Column], codes: Mapping[str, int
     problems: list[str] = []
     for occasion, column in enumerate(columns, 1):
         if strangers.intersection(column.texts) and len(problems) < MOST_PROBLEMS:
-            cause = f"'{{0}}' on occasion {occasion} is not an event code. Correct it, or say what it means, as in "
-            problems += table.faults(column, strangers.__contains__, (cause + "codes={{'{0}': 1}}.").format)
+            problems += _unknown_marks(table, column, occasion, strangers)
     if problems:
         raise InputError(problems)
     return np.column_stack([column.map(code_of.get, np.int16) for column in columns])

@@ -9,13 +9,12 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import MOST_PROBLEMS, InputError, listing, unknown
-from epclab.data.names import ID_NAMES
 from epclab.data.read import cells
 from epclab.data.read.seasons import NEW_YEAR, MonthAndDay, day_since_new_year, likely_season_start, season_of
 from epclab.data.read.table import NUMBER, Table, is_missing
 
 USUAL_NAMES = {
-    "id": (*ID_NAMES[:-2], "bear_id", *ID_NAMES[-2:]),
+    "id": ("id", "animal", "animal_id", "id_nr", "individual", "ind", "ring", "bear_id", "band", "tag"),
     "date": ("date", "capture_date"),
     "age": ("age", "age_for_analyses", "age_class"),
     "sex": ("sex",),

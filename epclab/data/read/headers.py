@@ -56,7 +56,9 @@ def counts_up(row: Row) -> bool:
 
 
 def is_header(first: Row, below: Sequence[Row]) -> bool:
-    if _names_ch(first) or any(plain_name(cell) in (*ID_NAMES, *HISTORY_NAMES[1:]) for cell in first):
+    # Beside numbers, "ch" may be an animal's id or its group.
+    telling_names = {*ID_NAMES, *HISTORY_NAMES} - {"ch"}
+    if _names_ch(first) or any(plain_name(cell) in telling_names for cell in first):
         return True
     numbers = [cell for cell in first if cell.isdecimal() and len(cell) <= 4]
     if sum(map(is_year, numbers)) >= 2 and len(set(numbers)) == len(numbers):

@@ -227,7 +227,9 @@ def read_histories(
     elif not is_ours and parts.intervals is None:
         parts = settle_spacing(parts, _headings(opened, roles, labels), day_first)
     mark_unsurveyed(parts, unsurveyed)
-    assembly.note_empty_occasions(parts, is_settled=is_ours or not isinstance(unsurveyed, tuple) or bool(unsurveyed))
+    # The default is an empty tuple. An empty list is the user's word that every occasion had a survey.
+    is_default = isinstance(unsurveyed, tuple) and not unsurveyed
+    assembly.note_empty_occasions(parts, is_settled=is_ours or not is_default)
     opened.note(_summary(opened, roles, parts))
     data = histories_of(parts)
     announce(data.notes)
