@@ -49,10 +49,8 @@ def _item(text: str) -> Any:
     return text if re.fullmatch(r"0[0-9]+", text) else _setting(text)
 
 
-def _single(name: str, text: str, texts: Collection[str] = ()) -> Any:
-    """The value of one argument. `texts` names more arguments that take text."""
-    if name in texts:
-        return text
+def _single(name: str, text: str) -> Any:
+    """The value of one argument."""
     if name not in (*LABEL_ARGUMENTS, *TEXT_ARGUMENTS):
         return _setting(text)
     if text.lower() in NOTHING:
@@ -70,18 +68,20 @@ def _mapping(node: yaml.MappingNode, are_labels: bool, texts: Collection[str] = 
             raise InputError(f"'{name}' is given twice. Keep one.")
         if are_labels or not isinstance(value_node, yaml.ScalarNode) or value_node.style:
             found[name] = _value(value_node, are_labels or name in LABEL_ARGUMENTS)
+        elif name in texts:
+            found[name] = value_node.value
+        elif name in (*LABEL_ARGUMENTS, *TEXT_ARGUMENTS):
+            found[name] = _single(name, value_node.value)
         else:
-            found[name] = _single(name, value_node.value, texts)
-            takes_a_setting = name not in (*LABEL_ARGUMENTS, *TEXT_ARGUMENTS, *texts)
-            if takes_a_setting and isinstance(found[name], str):
-                found[name] = _yaml_setting(value_node)
+            found[name] = _yaml_setting(value_node)
     return found
 
 
 def _yaml_setting(node: yaml.ScalarNode) -> Any:
     """YAML has more ways to write a setting, such as yes, ~ and 1_000."""
-    if node.tag.endswith(":timestamp"):
-        return node.value
+    setting = _setting(node.value)
+    if not isinstance(setting, str) or node.tag.endswith(":timestamp"):
+        return setting
     return yaml.SafeLoader("").construct_object(node)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -41,16 +41,55 @@ IF_DEAD = (
 )
 
 
+class _Columns(NamedTuple):
+    """Where the animal, the time and the event are. `others` are the positions of the remaining columns."""
+
+    id: int
+    times: Times
+    event: int | None
+    others: list[int]
+
+
 def _open(source: Any, table: str | None, header: bool | None, encoding: str | None) -> Table:
     """Headings above text, as in "bird,visit / a,spring", do not stand out, so a header is the default."""
     opened = open_table(source, table, header, encoding)
-    holds_times = any(column.is_numeric or holds_years_or_dates(column) for column in opened.columns)
-    if header is None and opened.header is None and is_file_name(source) and not holds_times:
-        opened = open_table(source, table, True, encoding)
+    if header is None and opened.header is None and is_file_name(source):
+        holds_times = any(column.is_numeric or holds_years_or_dates(column) for column in opened.columns)
+        if not holds_times:
+            opened = open_table(source, table, True, encoding)
     check_distinct_headings(opened)
     if any(holds_history_strings(opened.columns[position]) for position in opened.called(HISTORY_NAMES)):
         raise opened.refuse("each row holds a whole history, so read it with epc.read_histories (without --captures).")
     return opened
+
+
+def _find_columns(
+    table: Table,
+    reader: CovariateReader,
+    id_column: Any,
+    occasion_column: Any,
+    event_column: Any,
+    day_first: bool | None,
+    wants_dates: bool,
+) -> _Columns:
+    """Those that the user did not name are looked for in turn, among the columns that are still free."""
+    named = [table.position(name) for name in (*as_list(id_column), *as_list(occasion_column), *as_list(event_column))]
+    if len(set(named)) < len(named):
+        raise table.refuse("id_column, occasion_column and event_column must name different columns.")
+    # A column without a heading, under a header, holds row numbers.
+    usable = [j for j in range(len(table.columns)) if j not in named and (table.header is None or table.header[j])]
+    free = _undeclared(table, usable, reader)
+    id_position = find_id(table, free) if id_column is None else table.position(id_column)
+    free = [position for position in free if position != id_position]
+    times = find_times(table, occasion_column, free, day_first, wants_dates)
+    free = [position for position in free if position not in (*times.labels, *times.date_columns)]
+    event_position = find_event(table, free) if event_column is None else table.position(event_column)
+    used = {id_position, event_position, *times.labels, *times.date_columns}
+    return _Columns(id_position, times, event_position, [position for position in usable if position not in used])
+
+
+def _undeclared(table: Table, positions: list[int], reader: CovariateReader) -> list[int]:
+    return [position for position in positions if not reader.is_declared(table.heading(position))]
 
 
 def _ids_of_rows(table: Table, position: int) -> np.ndarray:
@@ -119,7 +158,7 @@ def _add_age_at_first(table: Table, free: list[int], places: Places, parts: Part
 
 
 def _take_flags(table: Table, free: list[int], places: Places, parts: Parts, reader: CovariateReader) -> None:
-    """The columns "lost" and "simulated" mean what they do in a table with a row per animal."""
+    """The columns "lost" and "simulated" mean what they do with a row per animal. They are removed from `free`."""
     for position in table.called(["simulated"]):
         if position in free:
             parts.simulated = bool(flags(table, table.columns[position], "simulated").any())
@@ -215,20 +254,10 @@ def read_captures(
     opened.decimal = decimal
     reader = reader_for(opened, groups, covariates)
 
-    named = [opened.position(name) for given in (id_column, occasion_column, event_column) for name in as_list(given)]
-    if len(set(named)) < len(named):
-        raise opened.refuse("id_column, occasion_column and event_column must name different columns.")
-    others = [j for j in range(len(opened.columns)) if j not in named and (opened.header is None or opened.header[j])]
-    free = [j for j in others if not reader.is_declared(opened.heading(j))]
-    id_position = find_id(opened, free) if id_column is None else opened.position(id_column)
-    free = [position for position in free if position != id_position]
-    times = find_times(opened, occasion_column, free, day_first, wants_dates=bool(period or start))
-    free = [position for position in free if position not in (*times.labels, *times.date_columns)]
-    event_position = find_event(opened, free) if event_column is None else opened.position(event_column)
-    used = {id_position, event_position, *times.labels, *times.date_columns}
-    others = [position for position in others if position not in used]
-    free = [position for position in free if position != event_position]
-    capture_slips.doubt_dead_animals(opened, free, IF_DEAD)
+    id_position, times, event_position, others = _find_columns(
+        opened, reader, id_column, occasion_column, event_column, day_first, wants_dates=bool(period or start)
+    )
+    capture_slips.doubt_dead_animals(opened, _undeclared(opened, others, reader), IF_DEAD)
 
     ids = _ids_of_rows(opened, id_position)
     events = capture_events.events_of_rows(opened, event_position, codes)
@@ -266,15 +295,14 @@ def read_captures(
     if times.dates is not None and times.knows_day:
         parts.covariates["day"] = capture_covariates.by_animal_and_occasion(places, _days(times, found), parts)
     _take_flags(opened, others, places, parts, reader)
-    undeclared = [position for position in free if position in others]
+    undeclared = _undeclared(opened, others, reader)
     capture_slips.doubt_other_columns(opened, undeclared, places, parts, event_position is not None)
     _add_age_at_first(opened, others, places, parts, reader)
     capture_covariates.add_columns(opened, others, places, parts, reader, repeat_capture is not None)
 
-    if occasions is None:
-        settle_gaps(parts, [label for label in labels if label not in with_rows], unsurveyed)
-    else:
-        settle_gaps(parts, [], unsurveyed)
+    # Occasions that the user lists had a survey, even if they have no row.
+    gaps = [label for label in labels if label not in with_rows] if occasions is None else []
+    settle_gaps(parts, gaps, unsurveyed)
     if intervals is None:
         parts = settle_steps(parts, found, times, occasions is not None, day_first)
     assembly.note_empty_occasions(parts, is_settled=unsurveyed is not None)
