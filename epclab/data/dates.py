@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from epclab.data.names import NUMBERED, cell_text
+from epclab.data.names import NUMBERED, WORD_OR_NUMBER, cell_text
 
 FIRST_YEAR, LAST_YEAR = 1800, 2199
 TIME_OF_DAY = r"(?:[T ]+\d\d?:\d\d.*)?"
@@ -74,7 +74,7 @@ def month_number(word: str) -> int | None:
 
 def _pieces(label: str) -> list[str]:
     """The words and numbers of a label, without the X that R puts before a digit."""
-    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"^[Xx](?=\d)", "", label))
+    return WORD_OR_NUMBER.findall(re.sub(r"^[Xx](?=\d)", "", label))
 
 
 def _month_and_year(label: str) -> datetime.date | None:

@@ -24,6 +24,7 @@ BUILT_IN = ("time", "trend", "cohort", "since_first", "age", "caught_last")
 RECORDED = "_recorded"
 # 1992, X1992, year_1981, t3, day[1992]
 NUMBERED = re.compile(r"([^\d]*?)[\s_.\[-]*(\d+)\]?")
+WORD_OR_NUMBER = re.compile(r"[^\W\d_]+|\d+")
 
 
 def plain_name(name: str) -> str:

@@ -15,7 +15,7 @@ from epclab._errors import MOST_PROBLEMS, InputError, listing
 from epclab.data.dates import SEASONS, are_years, dates_in, month_number, numbers_in
 from epclab.data.limits import check_size
 from epclab.data.matching import positions_in
-from epclab.data.names import cell_text
+from epclab.data.names import WORD_OR_NUMBER, cell_text
 from epclab.data.occasions import doubt_uneven_days, mark_unsurveyed, settle_spacing
 from epclab.data.parts import Parts
 from epclab.data.read import cells
@@ -48,7 +48,7 @@ def _labels_of_rows(table: Table, position: int) -> np.ndarray:
 
 def _place_in_the_year(label: str) -> tuple[int, int] | None:
     """For May, spring, spring 2011 or 2011 3: the year, if any, and the rank of the rest."""
-    pieces = re.findall(r"[^\W\d_]+|\d+", label.lower())
+    pieces = WORD_OR_NUMBER.findall(label.lower())
     years = [piece for piece in pieces if piece.isdecimal() and are_years([int(piece)])][:1]
     rest = [piece for piece in pieces if piece not in years]
     if len(rest) != 1:

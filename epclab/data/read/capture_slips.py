@@ -12,6 +12,7 @@ import numpy as np
 
 from epclab._errors import listing
 from epclab.data.dates import are_years, date_in_either_order
+from epclab.data.names import WORD_OR_NUMBER
 from epclab.data.parts import Parts
 from epclab.data.read import cells
 from epclab.data.read.capture_columns import ID_WORDS, holds_years_or_dates, words_of
@@ -31,7 +32,7 @@ def _bare_id(id: Any) -> tuple[str, ...]:
     text = unicodedata.normalize("NFKC", str(id)).lower().rstrip(".,;")
     if not re.fullmatch(r"[^\W\d_]*[\s_-]*\d+", text):
         return (text,)
-    return tuple(piece.lstrip("0") for piece in re.findall(r"[^\W\d_]+|\d+", text))
+    return tuple(piece.lstrip("0") for piece in WORD_OR_NUMBER.findall(text))
 
 
 def doubt_ids(table: Table, ids: Sequence[Any]) -> None:
