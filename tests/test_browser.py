@@ -1,3 +1,4 @@
+import re
 import urllib.error
 import urllib.request
 
@@ -18,10 +19,11 @@ def test_sliders_and_the_stepper_in_jupyterlab(tmp_path):
         run_all(page, server, "00_tour.ipynb")
         expect(page.locator(".widget-html td b", has_text="0.242")).to_have_count(1)
         picture = page.locator("img.widget-image")
+        expect(picture).to_have_attribute("src", re.compile("^blob:"))
         before = picture.get_attribute("src")
         page.locator(".noUi-handle").first.press("ArrowLeft")  # phi falls from 0.93 to 0.92
         expect(page.locator(".widget-html td b", has_text=f"{0.92 * 0.51**2:.3f}")).to_have_count(1)
-        assert picture.get_attribute("src") != before
+        expect(picture).not_to_have_attribute("src", before)  # the picture follows the table, once it is drawn
 
         page = page.context.browser.new_page(viewport=page.viewport_size)
         run_all(page, server, "03_matrices.ipynb", workspace="second")
