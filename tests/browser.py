@@ -18,6 +18,17 @@ QUIET = [
 ]
 
 
+def record_once_started(server, folder):
+    """The server logs that it is running before it writes its record, so wait for the whole record itself."""
+    deadline = time.monotonic() + 120
+    while server.poll() is None and time.monotonic() < deadline:
+        for record in (folder / "run").glob("jpserver-*.json"):
+            with contextlib.suppress(json.JSONDecodeError, FileNotFoundError):
+                return json.loads(record.read_text())
+        time.sleep(0.1)
+    raise RuntimeError(f"JupyterLab did not start:\n{(folder / 'log').read_text()}")
+
+
 @contextlib.contextmanager
 def jupyterlab(folder, theme="JupyterLab Light"):
     """Yields the server's own record of its address and token."""
@@ -40,12 +51,7 @@ def jupyterlab(folder, theme="JupyterLab Light"):
             command, env=os.environ | {k: str(folder / v) for k, v in homes.items()}, stderr=log, stdout=log
         )
     try:
-        for _ in range(600):
-            if "is running at" in (folder / "log").read_text() or server.poll() is not None:
-                break
-            time.sleep(0.1)
-        time.sleep(0.5)
-        yield json.loads(next((folder / "run").glob("jpserver-*.json")).read_text())
+        yield record_once_started(server, folder)
     finally:
         server.terminate()
         server.wait(30)
