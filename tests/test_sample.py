@@ -1,6 +1,6 @@
+import itertools
 import os
 import signal
-import threading
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import epclab as epc
-from epclab.inference.nuts import library
+from epclab.inference.nuts import library, run_nuts
 
 BEAR, CJS = epc.models.polar_bear(), epc.models.cjs()
 NOTHING_LEARNED = epc.Histories([[0, 1]], {"day": [[np.nan, 100]]})
@@ -130,16 +130,24 @@ def test_poor_chains_are_reported():
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
-def test_an_interrupt_keeps_the_draws_so_far():
+def test_an_interrupt_keeps_the_draws_so_far(monkeypatch):
+    # Counted in gradients, not seconds: no draw takes more than 1,024, so a slow machine too is past tuning by then.
+    gradients, enough = itertools.count(), 40 * 1_024
+
+    def run_until_interrupted(density, *arguments):
+        def counted(point):
+            if next(gradients) == enough:
+                os.kill(os.getpid(), signal.SIGINT)
+            return density(point)
+
+        return run_nuts(counted, *arguments)
+
+    monkeypatch.setattr("epclab.inference.sample.run_nuts", run_until_interrupted)
     data = epc.simulate(BEAR, BEAR.example, releases=5, seed=1)
-    sample(BEAR, data, draws=10, tune=20)
-    timer = threading.Timer(2, os.kill, (os.getpid(), signal.SIGINT))
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        timer.start()
-        posterior = sample(BEAR, data, draws=500_000, tune=50, chains=3, cores=1)
+        posterior = sample(BEAR, data, draws=500_000, tune=20, chains=3, cores=1)
     finally:
-        timer.cancel()
         signal.signal(signal.SIGINT, before)
     assert (
         "interrupted" in posterior.warnings[0]
