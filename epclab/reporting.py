@@ -18,6 +18,7 @@ from epclab._errors import FitWarning, InputError, unknown
 from epclab._version import __version__
 from epclab.analysis.planning import Plan, plan
 from epclab.analysis.steady import steady
+from epclab.data.datasets import read_named
 from epclab.inference.derived import derive
 from epclab.inference.fit import Fit, fit
 from epclab.inference.result import Result
@@ -27,8 +28,8 @@ from epclab.language.model import Model, require_model
 from epclab.settings import model_from_settings
 
 __all__ = [
-    "derived", "estimates", "fitted", "methods", "model", "next_study", "optional", "overview", "provenance", "table",
-    "text", "warnings",
+    "derived", "estimates", "fitted", "methods", "model", "next_study", "optional", "overview", "provenance", "read",
+    "table", "text", "warnings",
 ]  # fmt: skip
 
 _HEADINGS = {
@@ -44,6 +45,11 @@ _MEANINGS = {
 
 def _show(markup: str) -> None:
     display(HTML(f'<div class="tex2jax_ignore mathjax_ignore">{markup}</div>'))
+
+
+def read(name: str, options: Any = None, *, captures: bool = False, field_records: bool = False) -> Any:
+    """Data from a report's parameters: a file or a public data set, its layout, and the reader's options."""
+    return read_named(name, options or {}, field_records=field_records, captures=captures)
 
 
 def model(name: str, data: Any = None, options: Any = None, vary: Any = None, fix: Any = None) -> Model:

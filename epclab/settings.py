@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from epclab import models, saving
+from epclab import saving
 from epclab._errors import InputError
 from epclab.language.model import require_model
+from epclab.models._scenarios import build_named
 
 
 def model_from_settings(
@@ -19,7 +20,7 @@ def model_from_settings(
         source = saving.load(source)
         source = getattr(source, "model", source)
     if isinstance(source, str):
-        source = models.named(source, data, **options)
+        source = build_named(source, data, options)
     elif options:
         raise InputError("Options build a model by name, so they cannot go with a scenario or a saved model.")
     return require_model(source).vary(**vary).fix(fix) if vary or fix else source

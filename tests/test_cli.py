@@ -125,6 +125,21 @@ def test_an_analysis_report(run, tmp_path):
     assert "epc.plots" not in page and page.count("data:image/png") == 6
 
 
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("fit birds.csv --model cjs --read name x", "no option for reading 'name'"),
+        ("fit birds.csv --model cjs --option name x", "no option of cjs 'name'"),
+        ("fit birds.csv --model cjs --option data x", "no option of cjs 'data'"),
+        ("fit birds.csv --model cjs --vary self x", "no parameter 'self'"),
+        ("report analysis -p data birds.csv -p read_options {'name':x}", "no option for reading 'name'"),
+    ],
+)
+def test_a_typed_name_does_not_clash_with_an_argument(run, tmp_path, line, message):
+    (tmp_path / "birds.csv").write_text("ch,freq\n101,3\n110,4\n011,2\n")
+    assert message in run(line, status=2)
+
+
 def test_a_failing_notebook_of_ones_own(run):
     nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell("1 / 0")]), "mine.ipynb")
     assert "stopped at cell 1 with ZeroDivisionError" in run("report mine.ipynb", status=2)

@@ -20,8 +20,8 @@ from epclab._files import check_writable
 from epclab._typed import typed_value
 from epclab._version import __version__
 from epclab.analysis.studies import study
-from epclab.data import datasets
 from epclab.data.account import certain_in
+from epclab.data.datasets import read_named
 from epclab.data.histories import Histories
 from epclab.data.writing import write_histories
 from epclab.inference.fit import fit
@@ -84,9 +84,7 @@ def _read(arguments: Namespace) -> Any:
     if flags := options.keys() & {"captures", "field_records"}:
         raise InputError(f"Write --{flags.pop().replace('_', '-')} as a flag of its own, without --read.")
     try:
-        data = datasets.named(
-            arguments.data, field_records=arguments.field_records, captures=arguments.captures, **options
-        )
+        data = read_named(arguments.data, options, field_records=arguments.field_records, captures=arguments.captures)
     except InputError as error:
         if not PYTHON_ARGUMENT.search(str(error)):
             raise

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import hashlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -150,6 +150,11 @@ def named(name: str, *, field_records: bool = False, captures: bool = False, **o
     A file goes to `read_histories`. With `captures` it goes to `read_captures`, and with `field_records` to
     `family_histories`.
     """
+    return read_named(name, options, field_records=field_records, captures=captures)
+
+
+def read_named(name: str, options: Mapping[str, Any], *, field_records: bool, captures: bool) -> Any:
+    """As `named`, for options that a user typed: in a mapping they cannot clash with the other arguments."""
     if captures and field_records:
         raise InputError(
             "Choose one: captures for a plain table of captures, or field records for mothers with their young."

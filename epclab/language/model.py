@@ -212,7 +212,7 @@ class Model:
         priors = {name: prior for name, prior in self._constraints.priors.items() if not isinstance(prior, Between)}
         return self._with(orders=(), priors=priors)
 
-    def vary(self, **formulas: str) -> Model:
+    def vary(self, /, **formulas: str) -> Model:
         """Let parameters depend on covariates through a logit (for a simplex, multinomial logit) link.
 
         Besides the data's covariates, a formula may use `time`, `trend`, `cohort`, `since_first`, `age` and

@@ -34,10 +34,15 @@ def _key(name: str) -> str:
 
 def named(name: str, data: Histories | None = None, **options: Any) -> Any:
     """The model that the command line calls `name`. Given data, a multistate model takes its states from them."""
+    return build_named(name, data, options)
+
+
+def build_named(name: str, data: Histories | None, options: Mapping[str, Any]) -> Any:
+    """As `named`, for options that a user typed: in a mapping they cannot clash with the other arguments."""
     build = CATALOGUE[_key(name)]
     check_options(build, options, f"option of {name}")
     if build is multistate and isinstance(data, Histories):
-        options.setdefault("states", max(2, int(data.events.max())))
+        options = {"states": max(2, int(data.events.max())), **options}
     return build(**options)
 
 
