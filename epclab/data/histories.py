@@ -19,7 +19,7 @@ from epclab.data.covariates import covariate_array
 from epclab.data.given import interpreted
 from epclab.data.joining import add_covariates
 from epclab.data.limits import MAX_EVENT, check_size
-from epclab.data.parts import Parts, with_records
+from epclab.data.parts import Parts, first_captures, last_captures, with_records
 
 
 def _frozen(array: np.ndarray) -> np.ndarray:
@@ -232,12 +232,12 @@ class Histories:
     @cached_property
     def first(self) -> np.ndarray:
         """Position of each record's first capture."""
-        return _frozen((self.events > 0).argmax(axis=1))
+        return _frozen(first_captures(self.events))
 
     @cached_property
     def last(self) -> np.ndarray:
         """Position of each record's last sighting."""
-        return _frozen(self.events.shape[1] - 1 - (self.events[:, ::-1] > 0).argmax(axis=1))
+        return _frozen(last_captures(self.events))
 
     @cached_property
     def captures(self) -> np.ndarray:

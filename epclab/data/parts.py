@@ -36,6 +36,17 @@ class Parts:
         return Account(self.source, self.notes)
 
 
+def first_captures(events: np.ndarray) -> np.ndarray:
+    """For each history, the position of the first occasion with an event."""
+    return (events > 0).argmax(axis=1)
+
+
+def last_captures(events: np.ndarray) -> np.ndarray:
+    """For each history, the position of the last occasion with an event."""
+    from_the_end = first_captures(events[:, ::-1])
+    return events.shape[1] - 1 - from_the_end
+
+
 def missing_in(values: np.ndarray) -> Any:
     """What marks a missing value in a covariate: None among labels, and NaN among numbers."""
     return None if values.dtype == object else np.nan

@@ -10,7 +10,7 @@ import pandas as pd
 
 from epclab._errors import InputError, listing
 from epclab.data.names import BUILT_IN, RECORDED, plain_name
-from epclab.data.parts import Parts, missing_in
+from epclab.data.parts import Parts, first_captures, missing_in
 from epclab.data.read.covariate_columns import CovariateReader, exact_labels
 from epclab.data.read.table import Table
 
@@ -157,7 +157,7 @@ def add_columns(
 def ages_at_first(places: Places, ages: np.ndarray, parts: Parts) -> np.ndarray:
     """The age at first capture, counted from the first record that gives an age. Occasions are years."""
     at_start = np.full(len(ages), np.nan)
-    first_capture = (parts.events > 0).argmax(axis=1)
+    first_capture = first_captures(parts.events)
     at_start[places.row] = ages[places.row] - (places.occasion - first_capture[places.animal])
     nearest = np.argsort(np.abs(places.occasion - first_capture[places.animal]), kind="stable")
     return by_animal(places.take(nearest), at_start, parts)

@@ -13,7 +13,7 @@ import numpy as np
 from epclab._errors import listing
 from epclab.data.dates import are_years, date_in_either_order
 from epclab.data.names import WORD_OR_NUMBER
-from epclab.data.parts import Parts
+from epclab.data.parts import Parts, first_captures
 from epclab.data.read import cells
 from epclab.data.read.capture_columns import ID_WORDS, holds_years_or_dates, words_of
 from epclab.data.read.capture_covariates import Places
@@ -99,7 +99,7 @@ def _year_in(text: str) -> int:
 
 def _doubt_markings_without_a_row(table: Table, position: int, places: Places, parts: Parts) -> None:
     marked_in = table.columns[position].map(_year_in, int)[places.row]
-    first_caught = np.array(parts.occasions)[(parts.events > 0).argmax(axis=1)][places.animal]
+    first_caught = np.array(parts.occasions)[first_captures(parts.events)][places.animal]
     if len(rows := np.sort(places.row[(marked_in > 0) & (marked_in < first_caught)])):
         name = table.heading(position)
         table.doubt(

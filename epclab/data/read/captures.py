@@ -15,7 +15,7 @@ from epclab.data.dates import are_years
 from epclab.data.histories import Histories, histories_of
 from epclab.data.limits import check_size
 from epclab.data.names import HISTORY_NAMES, as_list
-from epclab.data.parts import Parts
+from epclab.data.parts import Parts, last_captures
 from epclab.data.read import assembly, capture_covariates, capture_events, capture_slips, cells
 from epclab.data.read.capture_columns import as_argument, find_event, find_id, holds_years_or_dates
 from epclab.data.read.capture_covariates import Places
@@ -78,7 +78,7 @@ def _find_columns(
         raise table.refuse("id_column, occasion_column and event_column must name different columns.")
     # A column without a heading, under a header, holds row numbers.
     usable = [j for j in range(len(table.columns)) if j not in named and (table.header is None or table.header[j])]
-    free = _undeclared(table, usable, reader)
+    free = reader.undeclared(table, usable)
     id_position = find_id(table, free) if id_column is None else table.position(id_column)
     free = [position for position in free if position != id_position]
     times = find_times(table, occasion_column, free, day_first, wants_dates)
@@ -86,10 +86,6 @@ def _find_columns(
     event_position = find_event(table, free) if event_column is None else table.position(event_column)
     used = {id_position, event_position, *times.labels, *times.date_columns}
     return _Columns(id_position, times, event_position, [position for position in usable if position not in used])
-
-
-def _undeclared(table: Table, positions: list[int], reader: CovariateReader) -> list[int]:
-    return [position for position in positions if not reader.is_declared(table.heading(position))]
 
 
 def _ids_of_rows(table: Table, position: int) -> np.ndarray:
@@ -166,7 +162,7 @@ def _take_flags(table: Table, free: list[int], places: Places, parts: Parts, rea
     for position in table.called(["lost"]):
         if position in free and table.heading(position) not in reader.confirmed:
             is_lost = flags(table, table.columns[position], table.heading(position))[places.row]
-            last = parts.events.shape[1] - 1 - (parts.events[:, ::-1] > 0).argmax(axis=1)
+            last = last_captures(parts.events)
             if len(early := places.row[is_lost & (places.occasion < last[places.animal])]):
                 advice = "the animal was lost on capture, but is caught again later. Correct one of the two rows."
                 raise InputError([f"{table.where(row)}: {advice}" for row in np.sort(early)])
@@ -257,7 +253,7 @@ def read_captures(
     id_position, times, event_position, others = _find_columns(
         opened, reader, id_column, occasion_column, event_column, day_first, wants_dates=bool(period or start)
     )
-    capture_slips.doubt_dead_animals(opened, _undeclared(opened, others, reader), IF_DEAD)
+    capture_slips.doubt_dead_animals(opened, reader.undeclared(opened, others), IF_DEAD)
 
     ids = _ids_of_rows(opened, id_position)
     events = capture_events.events_of_rows(opened, event_position, codes)
@@ -295,7 +291,7 @@ def read_captures(
     if times.dates is not None and times.knows_day:
         parts.covariates["day"] = capture_covariates.by_animal_and_occasion(places, _days(times, found), parts)
     _take_flags(opened, others, places, parts, reader)
-    undeclared = _undeclared(opened, others, reader)
+    undeclared = reader.undeclared(opened, others)
     capture_slips.doubt_other_columns(opened, undeclared, places, parts, event_position is not None)
     _add_age_at_first(opened, others, places, parts, reader)
     capture_covariates.add_columns(opened, others, places, parts, reader, repeat_capture is not None)

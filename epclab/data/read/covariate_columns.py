@@ -41,6 +41,9 @@ class CovariateReader:
         """Whether the user has said that this column is a covariate."""
         return name in self.groups or name in self.confirmed
 
+    def undeclared(self, table: Table, positions: list[int]) -> list[int]:
+        return [position for position in positions if not self.is_declared(table.heading(position))]
+
     def read(self, table: Table, column: Column, name: str) -> np.ndarray:
         if name in self.groups or column.stored_as == LEVELS or not is_mostly_numbers(column):
             return self._labels(table, column, name)

@@ -86,7 +86,7 @@ def _doubt_records(table: Table, positions: Mapping[str, int], rows: pd.DataFram
     used = rows[rows["reason"] == ""]
     capture_slips.doubt_ids(table, used["id"].unique().tolist())
     without_role = [position for position in range(len(table.columns)) if position not in positions.values()]
-    others = [position for position in without_role if not reader.is_declared(table.heading(position))]
+    others = reader.undeclared(table, without_role)
     advice = "The family models know only live captures, so remove such rows."
     capture_slips.doubt_dead_animals(table.take(used.index.to_numpy()), others, advice)
     if len(odd := used[(used["young"] == 0) & (used["young_age"] > 0)]):

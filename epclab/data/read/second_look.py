@@ -7,6 +7,7 @@ import numpy as np
 from epclab._errors import listing
 from epclab.data.dates import names_a_period
 from epclab.data.names import NUMBERED, plain_name
+from epclab.data.parts import first_captures
 from epclab.data.read.event_codes import could_be_events, looks_like_recoveries, plain_code
 from epclab.data.read.roles import Hints, Roles
 from epclab.data.read.table import LEVELS, Table
@@ -165,7 +166,7 @@ def doubt_live_dead_pairs(table: Table, roles: Roles, events: np.ndarray, is_mar
         return
     question = "the histories could be live-dead pairs. Say whether they are, with recoveries=True or False."
     # Animals that were all marked on the first occasion fit the pattern more easily.
-    has_several_cohorts = len(set((events > 0).argmax(axis=1).tolist())) > 1
+    has_several_cohorts = len(set(first_captures(events).tolist())) > 1
     if len(events) >= ENOUGH_RECORDS and (is_mark or (is_string and has_several_cohorts)):
         raise table.refuse(question)
     table.doubt(f"read as live encounters, though {question}")
