@@ -88,9 +88,8 @@ def occasion_candidates(table: Table) -> list[int]:
     if named:
         return named
     by_content = [j for j, column in enumerate(table.columns[:100]) if holds_years_or_dates(column)]
-    is_free = [
-        j for j in by_content if j not in id_candidates(table) and words_of(table.heading(j)).isdisjoint(OTHER_TIMES)
-    ]
+    ids = id_candidates(table)
+    is_free = [j for j in by_content if j not in ids and words_of(table.heading(j)).isdisjoint(OTHER_TIMES)]
     return is_free or table.called(["time", "month", "day", "t"])
 
 
