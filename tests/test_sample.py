@@ -131,8 +131,9 @@ def test_poor_chains_are_reported():
 
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 def test_an_interrupt_keeps_the_draws_so_far(monkeypatch):
-    # Counted in gradients, not seconds: no draw takes more than 1,024, so a slow machine too is past tuning by then.
-    gradients, enough = itertools.count(), 40 * 1_024
+    # Counted in gradients, not seconds, so that a slow machine too has tuned and made some draws by then.
+    tune, draws_before_interrupt, most_gradients_per_draw = 20, 20, 1_024
+    gradients, enough = itertools.count(), (tune + draws_before_interrupt) * most_gradients_per_draw
 
     def run_until_interrupted(density, *arguments):
         def counted(point):
@@ -146,7 +147,7 @@ def test_an_interrupt_keeps_the_draws_so_far(monkeypatch):
     data = epc.simulate(BEAR, BEAR.example, releases=5, seed=1)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        posterior = sample(BEAR, data, draws=500_000, tune=20, chains=3, cores=1)
+        posterior = sample(BEAR, data, draws=500_000, tune=tune, chains=3, cores=1)
     finally:
         signal.signal(signal.SIGINT, before)
     assert (

@@ -22,9 +22,8 @@ INITIALS_OF_YES_AND_NO = ({"Y": 1, "N": 0}, {"T": 1, "F": 0})
 
 def has_shape_of_histories(column: Column) -> bool:
     """Whether the cells are equally long strings of codes, as histories are, and also many ids."""
-    if len({len(text) for text in column.texts}) > 1 or not all(
-        re.fullmatch(r"[0-9A-Za-z.]+", t) for t in column.texts
-    ):
+    lengths = {len(text) for text in column.texts}
+    if len(lengths) > 1 or not all(re.fullmatch(r"[0-9A-Za-z.]+", text) for text in column.texts):
         return False
     shortest = 2 if any(text[0] == "0" for text in column.texts) else 3
     return len(column.texts[0]) >= shortest and any("0" in text for text in column.texts)

@@ -38,14 +38,16 @@ def _has_young(rows: pd.DataFrame) -> pd.Series:
 def _reasons_to_leave_out(rows: pd.DataFrame, care_years: int, start: str, repeat_capture: Any) -> pd.Series:
     """Empty for the records that are used."""
     has_young = _has_young(rows)
+    # A missing age fails this comparison, and so does "subadult", which is kept as a negative number.
+    has_age, has_young_age = rows["age"] >= 0, rows["young_age"] >= 0
     rules = {
         "male": rows["sex"] == "male",
         "sex unknown": rows["sex"] == "",
-        "too young for a history of her own": (rows["age"] >= 0) & (rows["age"] < care_years),
+        "too young for a history of her own": has_age & (rows["age"] < care_years),
         "still with her mother": rows["with_mother"] & (rows["age"] == care_years) & (start == "independence"),
-        "number or age of the young unknown": has_young & (rows["young"].isna() | ~(rows["young_age"] >= 0)),
+        "number or age of the young unknown": has_young & (rows["young"].isna() | ~has_young_age),
         "young older than the model's years of care": has_young & (rows["young_age"] > care_years),
-        "alone, and age in years unknown": ~has_young & ~(rows["age"] >= 0),
+        "alone, and age in years unknown": ~has_young & ~has_age,
     }
     reasons = pd.Series(np.select(list(rules.values()), list(rules), ""), dtype=object)
     usable = rows[reasons == ""].sort_values("date", kind="stable")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping
 
@@ -24,6 +25,7 @@ USUAL_NAMES = {
 }
 NEEDED = ("id", "date", "age", "young_age", "young_count")
 ADULT, SUBADULT = np.inf, -1.0
+IMPOSSIBLE_AGE = 1000
 AGE_WORDS = {
     **dict.fromkeys(["c", "cub", "cubs", "coy", "yoy", "newborn"], 0.0),
     **dict.fromkeys(["y", "yr", "yrl", "yrlg", "yearling", "yearlings"], 1.0),
@@ -37,7 +39,8 @@ SEXES = {"f": "female", "female": "female", "m": "male", "male": "male", "u": ""
 def _age(text: str) -> float | None:
     number = re.sub(r"\s*(y|yr|yo|yrs|years?)$", "", text.lower())
     if NUMBER.fullmatch(number):
-        return years // 1 if 0 <= (years := float(number.replace(",", "."))) < 1000 else None
+        years = float(number.replace(",", "."))
+        return float(math.floor(years)) if 0 <= years < IMPOSSIBLE_AGE else None
     return np.nan if is_missing(text) else AGE_WORDS.get(text.lower())
 
 

@@ -34,11 +34,16 @@ def columns_needed(groups: Groups) -> int:
 def evident_group_count(table: Table, history: Column, after: Sequence[Column]) -> int | None:
     """How many of the numbers after each history are counts, where the table leaves no doubt."""
     values = np.column_stack([cells.numbers(table, column, "frequency") for column in after])
-    whole = int(np.append((values == values.round()).all(axis=0), False).argmin())
-    occupied = (values[:, :whole] != 0).any(axis=1)
-    needed = int((values[occupied, :whole] != 0).argmax(axis=1).max(initial=0)) + 1 if whole else 1
+    # Counts come first, so only the leading columns of whole numbers can be counts.
+    is_whole = (values == values.round()).all(axis=0).tolist()
+    possible = len(is_whole) if all(is_whole) else is_whole.index(False)
+    if possible == 0:
+        return 1
+    # The counts must reach far enough for every line to have an animal.
+    first_with_animals = (values[:, :possible] != 0).argmax(axis=1)
+    needed = int(first_with_animals.max()) + 1
     one_each = (np.abs(values[:, :needed]).sum(axis=1) == 1).all() and history.repeats > 0
-    return needed if needed >= whole or one_each else None
+    return needed if needed == possible or one_each else None
 
 
 def question_about_numbers(count: int) -> str:

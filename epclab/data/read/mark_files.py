@@ -178,10 +178,8 @@ def headed_table(text: str, account: Account, groups: Any) -> Table:
     if len(table.columns) != len(fields):
         raise table.refuse(f"the header names {len(fields)} columns, but the lines have {len(table.columns)}.")
     of_kind = {kind: [(n, c) for (k, n), c in zip(fields, table.columns) if k == kind] for kind in ("H", "S", "RC")}
-    events, counts = (
-        [c for _, c in of_kind["H"]],
-        [c for _, c in of_kind["S"]] or [Column.constant("1", len(table.lines))],
-    )
+    events = [column for _, column in of_kind["H"]]
+    counts = [column for _, column in of_kind["S"]] or [Column.constant("1", len(table.lines))]
     if about := _description(comments, source):
         table.columns = table.columns[len(events) :]
         _note_unused(table, groups=groups)

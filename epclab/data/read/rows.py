@@ -119,7 +119,7 @@ def from_rows(numbered: NumberedRows, header: bool | None, account: Account, uni
     return Table(
         account.source,
         account.notes,
-        header=names and [names[j] for j in kept],
+        header=None if names is None else [names[j] for j in kept],
         columns=[columns[j] for j in kept],
         lines=np.array([line for line, _ in rows]),
         unit=unit,

@@ -16,6 +16,8 @@ from epclab.data.dates import month_number
 Date = datetime.date
 PERIODS = ("year", "month", "week", "day")
 HALF_A_YEAR, A_SEASON, A_MONTH = 183, 90, 31
+# Stands in where only the month and the day matter.
+NO_LEAP_YEAR = 2001
 
 
 class MonthAndDay(NamedTuple):
@@ -38,7 +40,7 @@ def checked_season_start(given: int | str) -> MonthAndDay:
     """From 10, "October" or "10-15"."""
     month, _, day = re.sub(r"[\s/]+", "-", str(given).strip()).partition("-")
     try:
-        start = Date(2001, month_number(month) or int(month), int(day or 1))
+        start = Date(NO_LEAP_YEAR, month_number(month) or int(month), int(day or 1))
     except (ValueError, OverflowError):
         raise InputError(
             f"season_start must be a month, such as 10 or 'October', or a month and day, such as '10-15', not "
@@ -63,7 +65,7 @@ def likely_season_start(dates: Sequence[Date]) -> tuple[MonthAndDay, bool]:
     pause_at_new_year = days[0] + 365 - days[-1]
     pause, before = max(((later - earlier, earlier) for earlier, later in pairwise(days)), default=(0, 0))
     if pause >= HALF_A_YEAR or (pause >= A_SEASON and pause_at_new_year <= A_MONTH):
-        middle = Date(2001, 1, 1) + datetime.timedelta(before + pause // 2)
+        middle = Date(NO_LEAP_YEAR, 1, 1) + datetime.timedelta(before + pause // 2)
         return MonthAndDay(middle.month), False
     return NEW_YEAR, pause_at_new_year >= A_SEASON and pause < min(A_SEASON, pause_at_new_year)
 

@@ -49,9 +49,14 @@ class Column(NamedTuple):
         codes, found = pd.factorize(values, sort=has_levels, use_na_sentinel=False)
         distinct = found.tolist()
         are_text = {isinstance(value, str) for value in distinct if cell_text(value)}
-        stored_as = TEXT if are_text == {True} else NUMBERS if are_text == {False} else ""
         if has_levels:
             stored_as = LEVELS
+        elif are_text == {True}:
+            stored_as = TEXT
+        elif are_text == {False}:
+            stored_as = NUMBERS
+        else:
+            stored_as = ""
         return cls(codes.astype(np.int32), [cell_text(value) for value in distinct], stored_as)
 
     @classmethod
