@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError
-from epclab._files import PathLike, write_atomically
+from epclab._files import PathLike, user_path, write_atomically
 from epclab._version import __version__
 from epclab.analysis.studies import Study
 from epclab.data.histories import Histories, histories_of
@@ -160,7 +160,7 @@ def _check_size(archive: zipfile.ZipFile, path: PathLike) -> None:
 def load(path: PathLike) -> Any:
     """Load what `save` wrote, in this or any earlier version."""
     try:
-        with zipfile.ZipFile(Path(path).expanduser()) as archive:
+        with zipfile.ZipFile(user_path(path)) as archive:
             _check_size(archive, path)
             record = json.loads(archive.read("record.json"))
             if record["epclab_format"] != FORMAT:

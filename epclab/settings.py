@@ -8,6 +8,7 @@ from typing import Any
 
 from epclab import saving
 from epclab._errors import InputError
+from epclab._files import user_path
 from epclab.language.model import require_model
 from epclab.models._scenarios import build_named
 
@@ -16,7 +17,7 @@ def model_from_settings(
     source: Any, data: Any, options: Mapping[str, Any], vary: Mapping[str, str], fix: Mapping[str, float]
 ) -> Any:
     """`source` is a model's name, a file that holds a model or a fit, or a model."""
-    if isinstance(source, str) and Path(source).suffix and Path(source).is_file():
+    if isinstance(source, str) and Path(source).suffix and user_path(source).is_file():
         source = saving.load(source)
         source = getattr(source, "model", source)
     if isinstance(source, str):

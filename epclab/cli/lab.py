@@ -7,9 +7,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from epclab._errors import InputError
-from epclab._files import write_atomically
+from epclab._files import user_path, write_atomically
 
 FIRST_NOTEBOOK = "00_tour.ipynb"
+# A kernel would inherit MPLBACKEND=Agg, which many servers set, and then show no figure.
+FIGURES_INLINE = {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
 
 
 def packaged_notebooks() -> Path:
@@ -24,7 +26,7 @@ def packaged_files() -> list[Path]:
 
 
 def lab(folder: str, copy_only: bool, jupyter_flags: Sequence[str]) -> int:
-    target, copied, edited = Path(folder).expanduser().resolve(), 0, []
+    target, copied, edited = user_path(folder).resolve(), 0, []
     for source in packaged_files():
         name = source.relative_to(packaged_notebooks())
         try:
@@ -44,6 +46,7 @@ def lab(folder: str, copy_only: bool, jupyter_flags: Sequence[str]) -> int:
     if copy_only:
         return 0
     os.chdir(target)
+    os.environ.update(FIGURES_INLINE)
     from jupyterlab.labapp import LabApp
 
     LabApp.launch_instance([f"--LabApp.default_url=/lab/tree/{FIRST_NOTEBOOK}", *jupyter_flags])

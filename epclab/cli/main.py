@@ -93,6 +93,14 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _discard_output() -> None:
+    """Output that cannot be written would make Python fail a second time as it exits."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     words, passed_on = list(sys.argv[1:] if argv is None else argv), []
     if words[:1] == ["lab"] and "--" in words:
@@ -117,6 +125,7 @@ def main(argv: Sequence[str] | None = None) -> int:
                 from epclab.cli import analyses
 
                 getattr(analyses, f"run_{arguments.command}")(arguments)
+        sys.stdout.flush()
     except InputError as error:
         print(f"epclab: {error}", file=sys.stderr)
         return 2
@@ -124,5 +133,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("epclab: interrupted.", file=sys.stderr)
         return 130
     except BrokenPipeError:  # as when the output goes to `head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard_output()
+    except OSError as error:  # as when the output goes to a full disk
+        print(f"epclab: {error.filename or 'the system reports'}: {error.strerror or error}.", file=sys.stderr)
+        _discard_output()
+        return 2
     return 0

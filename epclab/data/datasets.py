@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from epclab._errors import InputError, check_options, listing
+from epclab._files import user_path
 from epclab.data.histories import Histories
 from epclab.data.litters import LitterData, litter_data
 from epclab.data.read.captures import read_captures
@@ -74,7 +75,7 @@ def _files(*names: str) -> list[Path]:
         return InputError("\n".join([f"{reason} Download", *lines, f"and put each in {folder}"]))
 
     if root := os.environ.get("EPCLAB_DATA"):
-        paths = [Path(root).expanduser() / source.folder / name for name in names]
+        paths = [user_path(root) / source.folder / name for name in names]
         for path in paths:
             if not path.is_file():
                 raise instructions(path.parent, f"EPCLAB_DATA is set, but {path} does not exist.")
@@ -163,7 +164,7 @@ def read_named(name: str, options: Mapping[str, Any], *, field_records: bool, ca
         "svalbard": svalbard, "svalbard-captures": _all_females, "dippers": dippers, "geese": geese,
         "shearwaters": shearwaters, "litter-size": litter_size,
     }  # fmt: skip
-    key, path = str(name).lower().replace("_", "-"), Path(str(name)).expanduser()
+    key, path = str(name).lower().replace("_", "-"), user_path(str(name))
     if key in public and not path.is_file():
         if options or field_records or captures:
             raise InputError(f"The data set '{key}' needs no options for reading. Leave them out.")

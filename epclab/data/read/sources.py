@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import os
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError
+from epclab._files import user_path
 from epclab.data.account import Account
 from epclab.data.names import cell_text
 from epclab.data.read.delimited import from_text
@@ -48,7 +48,7 @@ def _as_frame(source: Any) -> pd.DataFrame:
 
 def open_source(source: Any, table: str | None, header: bool | None, encoding: str | None) -> Table | Text:
     if is_file_name(source):
-        path = Path(source).expanduser()
+        path = user_path(source)
         content, account = read_bytes(path), Account(path.name)
     else:
         content, account = b"", Account("array" if isinstance(source, np.ndarray | list) else "table")
