@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import json
 import re
 import sys
@@ -16,7 +17,7 @@ import pandas as pd
 
 from epclab import models, saving
 from epclab._errors import InputError
-from epclab._files import check_writable
+from epclab._files import beside, check_writable, user_path
 from epclab._typed import typed_value
 from epclab._version import __version__
 from epclab.analysis.studies import study
@@ -25,6 +26,7 @@ from epclab.data.datasets import read_named
 from epclab.data.histories import Histories
 from epclab.data.writing import write_histories
 from epclab.inference.fit import fit
+from epclab.inference.nuts import was_interrupted
 from epclab.inference.sample import sample
 from epclab.language.formula import base_name
 from epclab.language.model import Model, require_model
@@ -108,7 +110,7 @@ def _settings_for(method: str, arguments: Namespace) -> dict[str, int]:
 
 
 def run_fit(arguments: Namespace) -> None:
-    if arguments.output and check_writable(arguments.output).resolve() == Path(arguments.data).resolve():
+    if arguments.output and check_writable(arguments.output).resolve() == user_path(arguments.data).resolve():
         raise InputError(f"--output would overwrite the data, {arguments.data}. Choose another name.")
     data = _read(arguments)
     model = _model(arguments, data)
@@ -123,10 +125,24 @@ def run_fit(arguments: Namespace) -> None:
         result: Any = fit(model, data, **settings)
     else:
         result = sample(model, data, progress=sys.stderr.isatty(), **settings)
-    if arguments.output:
+    if arguments.output and was_interrupted(result):
+        print(f"The draws so far are in {_save_apart(result, user_path(arguments.output))}.", file=sys.stderr)
+    elif arguments.output:
         saving.save(result, arguments.output)
-    histories = getattr(data, "histories", data)
-    if not arguments.json:
+    _print_fit(result, method, arguments.json)
+    if was_interrupted(result):
+        raise KeyboardInterrupt
+
+
+def _save_apart(result: Any, output: Path) -> Path:
+    """An unfinished result gets a name of its own, so that it replaces nothing and is not taken for a whole one."""
+    names = (beside(output, f".interrupted-{number}") for number in itertools.count(1))
+    return saving.save(result, next(name for name in names if not name.exists()))
+
+
+def _print_fit(result: Any, method: str, as_json: bool) -> None:
+    histories = getattr(result.data, "histories", result.data)
+    if not as_json:
         # A terminal has just shown the warnings. Output that goes to a file keeps them.
         notes = certain_in(histories.notes) if sys.stdout.isatty() else histories.notes
         print(*notes, result, sep="\n")
@@ -136,7 +152,8 @@ def run_fit(arguments: Namespace) -> None:
     about |= {"occasions": len(histories.occasions), "checksum": histories.checksum, "notes": histories.notes}
     about["warnings"] = histories.warnings
     _print_json(
-        model=model.name, method=method, **common, data=about, **{name: getattr(result, name) for name in figures},
+        model=result.model.name, method=method, seed=result.seed, min_captures=getattr(result, "min_captures", 1),
+        data=about, **{name: getattr(result, name) for name in figures},
         parameters=result.summary(), warnings=result.warnings,
     )  # fmt: skip
 
@@ -162,14 +179,15 @@ def _cluster(address: str | None) -> Iterator[None]:
 def run_study(arguments: Namespace) -> None:
     scenarios, checkpoint = models.scenarios(arguments.model, *arguments.scenarios), arguments.checkpoint
     if arguments.output:
-        checkpoint = checkpoint or f"{check_writable(arguments.output)}.checkpoint"
+        output = check_writable(arguments.output)
+        checkpoint = checkpoint or beside(output, ".checkpoint")
     settings = {name: getattr(arguments, name) for name in ("replicates", "method", "seed")}
     with _cluster(arguments.dask):
         result = study(scenarios, jobs=arguments.jobs, checkpoint=checkpoint, progress=sys.stderr.isatty(), **settings)
     if arguments.output:
         saving.save(result, arguments.output)
         if not arguments.checkpoint:
-            Path(checkpoint).unlink()
+            checkpoint.unlink()
     if arguments.json:
         _print_json(
             model=arguments.model, **settings, scenarios=result.summary(), parameters=result.by_parameter(),

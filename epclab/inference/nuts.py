@@ -18,6 +18,7 @@ from epclab.engine.likelihood import Objective, available_threads
 MOST_R_HAT = 1.01
 LEAST_ESS = 400
 FEWEST_DRAWS = 10
+INTERRUPTED = "Sampling was interrupted"
 
 
 def library(name: str) -> Any:
@@ -44,7 +45,7 @@ class Settings:
 
 
 class Chains(NamedTuple):
-    points: np.ndarray  # (chains, draws, numbers)
+    points: np.ndarray  # (chains, draws, numbers); after an interrupt, shorter chains end in NaN
     diverging: np.ndarray
     interrupted: bool
 
@@ -85,22 +86,40 @@ def run_nuts(
 
 
 def _salvaged(running: Any) -> Chains:
-    """The chains that got past tuning before an interrupt, cut to one length."""
+    """The chains that got past tuning before an interrupt, each with all its draws."""
     try:
         trace = running.abort()
         points, diverging = trace.posterior["point"].to_numpy(), trace.sample_stats["diverging"].to_numpy()
     except Exception:  # with no draw yet, nutpie has no trace to build
         raise KeyboardInterrupt from None
-    lengths = np.isfinite(points[:, :, 0]).sum(axis=1)
-    if not (kept := lengths >= FEWEST_DRAWS).any():
+    is_drawn = np.isfinite(points[:, :, 0])
+    lengths = is_drawn.sum(axis=1)
+    if lengths.max() < FEWEST_DRAWS:
         raise KeyboardInterrupt
-    return Chains(points[kept, : lengths[kept].min()], diverging[kept, : lengths[kept].min()], True)
+    kept = np.s_[lengths > 0, : lengths.max()]
+    return Chains(points[kept], is_drawn[kept] & (diverging[kept] == 1), True)
+
+
+def even_part(lengths: np.ndarray) -> tuple[np.ndarray, slice]:
+    """An index of chains and draws: the most draws that make chains of one length, which ArviZ needs."""
+    length = max(lengths[lengths >= FEWEST_DRAWS], key=lambda length: length * np.sum(lengths >= length))
+    return lengths >= length, slice(length)
+
+
+def chain_lengths(samples: Mapping[str, np.ndarray]) -> np.ndarray:
+    return np.isfinite(next(iter(samples.values()))).sum(axis=1)
+
+
+def about_chains(lengths: np.ndarray) -> str:
+    if (lengths == lengths[0]).all():
+        return f"{len(lengths)} chains of {lengths[0]:,} draws"
+    return f"{lengths.sum():,} draws in {len(lengths)} chains of {lengths.min():,} to {lengths.max():,}"
 
 
 def diagnostics(samples: Mapping[str, np.ndarray]) -> pd.DataFrame:
     """Bulk effective sample size and rank-normalised R-hat of each quantity, from draws (chains, draws)."""
-    arviz, rows = library("arviz"), []
-    for draws in samples.values():
+    arviz, rows, even = library("arviz"), [], even_part(chain_lengths(samples))
+    for draws in (chains[even] for chains in samples.values()):
         # One chain is judged by its two halves.
         halves = draws if len(draws) > 1 else draws[0, : draws.shape[1] // 2 * 2].reshape(2, -1)
         rows.append(
@@ -109,15 +128,16 @@ def diagnostics(samples: Mapping[str, np.ndarray]) -> pd.DataFrame:
     return pd.DataFrame(rows, index=list(samples), columns=["ess_bulk", "r_hat"], dtype=float)
 
 
-def sampling_warnings(table: pd.DataFrame, diverging: np.ndarray, interrupted: bool) -> list[str]:
+def sampling_warnings(table: pd.DataFrame, diverging: np.ndarray, lengths: np.ndarray, interrupted: bool) -> list[str]:
     messages = []
     if interrupted:
-        messages.append(
-            f"Sampling was interrupted: {diverging.shape[0]} chains of {diverging.shape[1]} draws are kept."
-        )
+        message = f"{INTERRUPTED}: {about_chains(lengths)} are kept."
+        if (even := diverging[even_part(lengths)].size) < lengths.sum():
+            message += f" R-hat, effective sizes and ArviZ need chains of one length, so they use {even:,} of them."
+        messages.append(message)
     if diverging.any():
         messages.append(
-            f"{diverging.sum()} of {diverging.size} draws diverged, so part of the posterior may be missed. Raise "
+            f"{diverging.sum()} of {lengths.sum()} draws diverged, so part of the posterior may be missed. Raise "
             "target_accept, or use firmer priors."
         )
     if len(unmixed := table.index[~(table["r_hat"] <= MOST_R_HAT)]):
@@ -132,6 +152,10 @@ def sampling_warnings(table: pd.DataFrame, diverging: np.ndarray, interrupted: b
             f"{listing(thin, 8)}. Raise draws."
         )
     return messages
+
+
+def was_interrupted(result: Any) -> bool:
+    return any(message.startswith(INTERRUPTED) for message in result.warnings)
 
 
 def inference_data(groups: Mapping[str, Mapping[str, np.ndarray]], **labels: Any) -> Any:

@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.special import logsumexp
 
 from epclab._errors import InputError, checked_seed, whole_number
-from epclab.inference.nuts import Settings, inference_data, run_nuts
+from epclab.inference.nuts import Settings, about_chains, chain_lengths, even_part, inference_data, run_nuts
 from epclab.inference.prior_choice import PriorChoice
 from epclab.inference.result import Result, draw_summary
 
@@ -21,7 +21,7 @@ MOST_POINTWISE = 100_000_000
 
 
 class Draws:
-    """Draws (chains, draws) by name, with their diagnostics."""
+    """Draws (chains, draws) by name, with their diagnostics. After an interrupt, shorter chains end in NaN."""
 
     _samples: Mapping[str, np.ndarray]
     _diagnostics: pd.DataFrame
@@ -31,29 +31,38 @@ class Draws:
     def draws(self) -> pd.DataFrame:
         """A row per chain and draw, and a column per parameter."""
         index = pd.MultiIndex.from_product(map(range, self._diverging.shape), names=["chain", "draw"])
-        return pd.DataFrame(self._draws(), index=index)
+        return pd.DataFrame(self._draws(), index=index[self._is_drawn.ravel()])
 
     @property
     def values(self) -> dict[str, float]:
         """The posterior means by name."""
-        return {name: float(draws.mean()) for name, draws in self._samples.items()}
+        return {name: float(draws.mean()) for name, draws in self._draws().items()}
 
     @property
     def divergences(self) -> int:
         return int(self._diverging.sum())
 
+    @property
+    def _is_drawn(self) -> np.ndarray:
+        return np.isfinite(next(iter(self._samples.values())))
+
     def _draws(self) -> dict[str, np.ndarray]:
-        return {name: draws.ravel() for name, draws in self._samples.items()}
+        is_drawn = self._is_drawn
+        return {name: draws[is_drawn] for name, draws in self._samples.items()}
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
         """Mean, sd, equal-tailed credible interval, bulk effective sample size and R-hat."""
         return draw_summary(self.draws.to_numpy(), list(self._samples), level).join(self._diagnostics)
 
     def _groups(self) -> dict[str, Mapping[str, np.ndarray]]:
-        return {"posterior": dict(self._samples), "sample_stats": {"diverging": self._diverging}}
+        even = even_part(chain_lengths(self._samples))
+        return {
+            "posterior": {name: draws[even] for name, draws in self._samples.items()},
+            "sample_stats": {"diverging": self._diverging[even]},
+        }
 
     def _about_draws(self) -> str:
-        return "{} chains of {:,} draws".format(*self._diverging.shape)
+        return about_chains(chain_lengths(self._samples))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,7 +72,7 @@ class Posterior(Draws, Result):
     _diverging: np.ndarray
 
     def _summarised(self, quantities: Any, level: float, most_draws: int | None = None) -> pd.DataFrame:
-        count = self._diverging.size
+        count = int(self._is_drawn.sum())
         picked = np.linspace(0, count - 1, min(most_draws or count, count)).astype(int)
         found = quantities({name: draws[picked] for name, draws in self._draws().items()})
         columns = np.column_stack([np.broadcast_to(values, len(picked)) for values in found.values()])
@@ -95,17 +104,19 @@ class Posterior(Draws, Result):
 
         size, logits = len(counts) - 1, np.zeros((2, 1))
         if size:
-            points = run_nuts(density, size, lambda rng: rng.normal(size=size), Settings(cores=1), self.seed).points
-            logits = np.pad(points.reshape(-1, size), ((0, 0), (0, 1)))
+            chains = run_nuts(density, size, lambda rng: rng.normal(size=size), Settings(cores=1), self.seed)
+            if chains.interrupted:
+                raise KeyboardInterrupt
+            logits = np.pad(chains.points.reshape(-1, size), ((0, 0), (0, 1)))
         return draw_summary(np.exp(logits - logsumexp(logits, axis=1, keepdims=True)), counts.index, level)
 
     @cached_property
     def _pointwise(self) -> np.ndarray:
-        """The log-likelihood (draws, records)."""
-        likelihood, layout, draws = self._likelihood, self._likelihood.layout, self._draws()
-        x = np.tile(layout.vector(self.values), (self._diverging.size, 1))
-        for name, values in draws.items():
-            x[:, layout.slots[name]] = values
+        """The log-likelihood (draws, records), for the draws that ArviZ gets."""
+        likelihood, layout, groups = self._likelihood, self._likelihood.layout, self._groups()
+        x = np.tile(layout.vector(self.values), (groups["sample_stats"]["diverging"].size, 1))
+        for name, values in groups["posterior"].items():
+            x[:, layout.slots[name]] = values.ravel()
         for shares in layout.shares:
             if not shares.choice.is_simplex:
                 x[:, shares.start + 1] = 1 - x[:, shares.start]
@@ -121,7 +132,8 @@ class Posterior(Draws, Result):
                 f"{len(data):,} animals by {self._diverging.size:,} draws is past the limit of {MOST_POINTWISE:,} "
                 "log-likelihoods. Take fewer draws, or pass log_likelihood=False."
             )
-        animals = np.repeat(self._pointwise, data.counts, axis=1).reshape(*self._diverging.shape, -1)
+        shape = groups["sample_stats"]["diverging"].shape
+        animals = np.repeat(self._pointwise, data.counts, axis=1).reshape(*shape, -1)
         ids = data.ids.tolist() if len(data) == len(data.ids) else list(range(1, len(data) + 1))
         groups["log_likelihood"] = {"history": animals}
         return inference_data(groups, coords={"animal": ids}, dims={"history": ["animal"]})

@@ -17,7 +17,7 @@ from epclab.data.litters import LitterData
 from epclab.engine.likelihood import available_threads, likelihood_of
 from epclab.engine.shadowing import ambiguous_names
 from epclab.engine.simulation import Replicator
-from epclab.inference.nuts import Chains, Settings, diagnostics, run_nuts, sampling_warnings
+from epclab.inference.nuts import Chains, Settings, chain_lengths, diagnostics, run_nuts, sampling_warnings
 from epclab.inference.path_posterior import PathPosterior
 from epclab.inference.posterior import Posterior
 from epclab.inference.prior_choice import PriorChoice
@@ -45,6 +45,7 @@ def sample_histories(
         )
     chains = run_nuts(density, space.size, space.random_point, settings, seed)
     x = np.array([[space.parameters(point) for point in chain] for chain in np.array(chains.points, order="C")])
+    x[np.isnan(chains.points[:, :, 0])] = np.nan
     return likelihood.layout.values(x), chains
 
 
@@ -67,7 +68,8 @@ def _sample_paths(model: PathModel, data: Any, settings: Settings, seed: int) ->
         samples |= found
         diverging |= chains.diverging
     table = diagnostics(samples)
-    messages = sampling_warnings(table, diverging, False) + ambiguous_names(model.survival, data.histories)
+    messages = sampling_warnings(table, diverging, chain_lengths(samples), False)
+    messages += ambiguous_names(model.survival, data.histories)
     announce(messages)
     return PathPosterior(model, data, seed, tuple(messages), __version__, samples, table, diverging)
 
@@ -89,7 +91,8 @@ def sample(
     """Draw from the posterior with the No-U-Turn sampler, and return a `Posterior` (or a `PathPosterior`).
 
     Probabilities are uniform and simplexes flat unless the model or `priors` says otherwise. The draws depend on
-    the seed and not on `cores`. An interrupt keeps the draws made so far, with a warning.
+    the seed and not on `cores`. An interrupt keeps every draw made so far, with a warning; a path
+    model, whose parts are sampled in turn, just stops.
     """
     settings, seed = Settings(draws, tune, chains, cores, target_accept, progress), checked_seed(seed)
     if isinstance(model, PathModel):
@@ -101,8 +104,8 @@ def sample(
         PriorChoice(likelihood_of(model, data, min_captures).layout).check_used(priors)
     samples, run = sample_histories(model, data, min_captures, settings, seed)
     table = diagnostics(samples)
-    messages = sampling_warnings(table, run.diverging, run.interrupted) + selection_warning(data, min_captures)
-    messages += ambiguous_names(model, data)
+    messages = sampling_warnings(table, run.diverging, chain_lengths(samples), run.interrupted)
+    messages += selection_warning(data, min_captures) + ambiguous_names(model, data)
     announce(messages)
     return Posterior(model, data, min_captures, seed, tuple(messages), __version__, samples, table, run.diverging)
 
