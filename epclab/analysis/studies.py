@@ -2,31 +2,33 @@
 
 from __future__ import annotations
 
-import contextlib
 import hashlib
 import json
 import os
+import threading
+import time
 import warnings
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from epclab._errors import FitWarning, InputError, checked_seed, tail_probability, unknown, whole_number
-from epclab._files import PathLike, write_atomically
+from epclab._errors import FitWarning, InputError, checked_seed, listing, tail_probability, unknown, whole_number
+from epclab._files import PathLike
 from epclab._version import __version__
+from epclab.analysis.checkpoints import Checkpoint, Outcome
 from epclab.inference.fit import fit
+from epclab.inference.nuts import was_interrupted
 from epclab.inference.result import Shown, announce
 from epclab.inference.sample import sample
 from epclab.language.formula import base_name
 from epclab.language.record import prior_record
 from epclab.models._scenarios import Scenario
 
-CHECKPOINT_FORMAT = 1
+REPLICATES_CHECKED = 10
 # A posterior whose chains disagree this much counts as a failed fit.
 FAILED_R_HAT = 1.05
 COLUMNS = ["scenario", "replicate", "parameter", "truth", "estimate", "se", "lower", "upper"]
@@ -44,6 +46,11 @@ def scenario_record(scenario: Scenario) -> dict[str, Any]:
     return json.loads(json.dumps(vars(scenario) | models, default=plain))
 
 
+def _seeds(seed: int, name: str, replicate: int) -> list[int]:
+    """For the data and for the fit. They come from the study's seed, the scenario's name and the number alone."""
+    return np.random.SeedSequence([seed, zlib.crc32(name.encode()), replicate]).generate_state(2).tolist()
+
+
 def _replicate(
     name: str,
     scenario: Scenario,
@@ -52,24 +59,22 @@ def _replicate(
     method: str,
     level: float,
     parameters: Sequence[str] | None,
-) -> dict[str, Any]:
-    """Its seeds come from the study's seed, the scenario's name and its number, and from nothing else."""
-    data_seed, fit_seed = (
-        np.random.SeedSequence([seed, zlib.crc32(name.encode()), replicate]).generate_state(2).tolist()
-    )
-    outcome: dict[str, Any] = {"scenario": name, "replicate": replicate, "failure": None, "rows": []}
+) -> Outcome:
+    data_seed, fit_seed = _seeds(seed, name, replicate)
+    outcome: Outcome = {"scenario": name, "replicate": replicate, "failure": None, "rows": []}
     model, options = scenario.fitted or scenario.model, {**scenario.fit_options, "seed": fit_seed}
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", FitWarning)
             data = scenario.simulate(data_seed)
+            outcome["data"] = data.checksum
             if method == "ml":
                 result = fit(model, data, **options)
                 wanted = parameters and [p for p in result.values if p in parameters or base_name(p) in parameters]
                 table, failure = result.summary(level, wanted), None if result.converged else "did not converge"
             else:
                 posterior = sample(model, data, **{**options, "cores": 1, "progress": False})
-                if any("interrupted" in message for message in posterior.warnings):
+                if was_interrupted(posterior):
                     raise KeyboardInterrupt
                 table = posterior.summary(level).rename(columns={"mean": "estimate", "sd": "se"})
                 failure = None if (table["r_hat"] <= FAILED_R_HAT).all() else f"R-hat above {FAILED_R_HAT}"
@@ -83,23 +88,43 @@ def _replicate(
     return outcome | ({"failure": failure} if failure else {"rows": rows})
 
 
-def _resume(path: Path, fingerprint: str) -> list[dict[str, Any]]:
-    """The finished replicates. A last line cut short by a kill is dropped, and that replicate is run again."""
-    header = {"epclab_checkpoint": CHECKPOINT_FORMAT, "study": fingerprint}
-    lines = (
-        path.read_bytes().split(b"\n") if path.is_file() and path.stat().st_size else [json.dumps(header).encode(), b""]
-    )
-    try:
-        found, *finished = map(json.loads, lines[:-1])
-    except ValueError:
-        raise InputError(f"{path} is not a study's checkpoint, or is damaged. Choose another file name.") from None
-    if found != header:
-        raise InputError(
-            f"{path} is the checkpoint of another study: its scenarios, method or seed differ. Delete it to start "
-            "afresh, or choose another file name."
+def _check_same_data(checkpoint: Checkpoint, finished: list[Outcome], name: str, scenario: Scenario, seed: int) -> None:
+    """A fingerprint cannot see inside a function, so simulate a few finished replicates again, and compare."""
+    covariates = scenario.simulate_options.get("covariates") or {}
+    functions = [covariate for covariate, source in covariates.items() if callable(source)]
+    own = [outcome for outcome in finished if outcome["scenario"] == name and not outcome["failure"]]
+    if not functions or not own:
+        return
+    for outcome in own[:REPLICATES_CHECKED]:
+        data_seed = _seeds(seed, name, outcome["replicate"])[0]
+        checksum = scenario.simulate(data_seed).checksum
+        if checksum == outcome.get("data"):
+            continue
+        if "data" not in outcome:
+            obstacle = "the checkpoint does not record its data"
+        elif checksum != scenario.simulate(data_seed).checksum:
+            obstacle = "it takes random numbers from elsewhere than its argument rng"
+        else:
+            raise checkpoint.belongs_elsewhere(f"in '{name}', a function that draws {listing(functions)} has changed")
+        announce(
+            [
+                f"Cannot check that the function that draws {listing(functions)} in '{name}' is unchanged, because "
+                f"{obstacle}. If you have changed it, delete {checkpoint.path} and start afresh."
+            ]
         )
-    write_atomically(path, b"\n".join([*lines[:-1], b""]))
-    return finished
+        return
+
+
+def _stop_with_parent(parent: int) -> None:
+    """Run in each local worker, which would otherwise outlive a study that is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.getppid() == parent:
+        threading.Thread(target=watch, daemon=True).start()
 
 
 def _mean_with_error(values: Any) -> tuple[float, float]:
@@ -210,21 +235,26 @@ def study(
     fingerprint = hashlib.sha256(
         json.dumps([records, method, seed, level, parameters], sort_keys=True).encode()
     ).hexdigest()
-    finished = _resume(Path(checkpoint), fingerprint) if checkpoint else []
+    log, finished = None, []
+    if checkpoint:
+        log = Checkpoint(checkpoint, fingerprint)
+        finished = log.resume()
+        for name, design in designs.items():
+            _check_same_data(log, finished, name, design, seed)
     done = {(outcome["scenario"], outcome["replicate"]): outcome for outcome in finished}
     wanted = [(name, replicate) for name in designs for replicate in range(replicates)]
     tasks = [
         delayed(_replicate)(k, designs[k], r, seed, method, level, parameters) for k, r in wanted if (k, r) not in done
     ]
-    with open(checkpoint, "a") if checkpoint else contextlib.nullcontext() as log:
-        running = Parallel(n_jobs=jobs, return_as="generator_unordered", batch_size=1)(tasks)
-        for outcome in tqdm(
-            running, total=len(wanted), initial=len(wanted) - len(tasks), unit="fit", disable=not progress
-        ):
-            done[outcome["scenario"], outcome["replicate"]] = outcome
-            if log:
-                print(json.dumps(outcome), file=log, flush=True)
-                os.fsync(log.fileno())
+    workers = Parallel(
+        n_jobs=jobs, return_as="generator_unordered", batch_size=1, initializer=_stop_with_parent,
+        initargs=(os.getpid(),),
+    )  # fmt: skip
+    running = workers(tasks)
+    for outcome in tqdm(running, total=len(wanted), initial=len(wanted) - len(tasks), unit="fit", disable=not progress):
+        done[outcome["scenario"], outcome["replicate"]] = outcome
+        if log:
+            log.add(outcome)
     estimates = pd.DataFrame([[*key, *row] for key in wanted for row in done[key]["rows"]], columns=COLUMNS)
     failed = [(*key, done[key]["failure"]) for key in wanted if done[key]["failure"]]
     messages = (
