@@ -14,6 +14,7 @@ from typing import Any
 MOST_PROBLEMS = 200_000
 MOST_KINDS = 8
 SHOWN_WHOLE, EXAMPLES = 5, 3
+COMPILING = "epclab: compiling the engine. This takes a few seconds, and happens once."
 PARTICULARS = re.compile(r"'[^']*'|\d+")
 
 

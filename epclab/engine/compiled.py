@@ -10,6 +10,9 @@ from typing import Any
 import numba
 from numba.core import event
 
+from epclab._errors import COMPILING
+
+OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 _lock = threading.Lock()
 
 
@@ -19,7 +22,7 @@ class _Announcer(event.Listener):
     def on_start(self, _: Any) -> None:
         if not self.announced:
             self.announced = True
-            print("epclab: compiling the engine. This takes a few seconds, and happens once.", file=sys.stderr)
+            print(COMPILING, file=sys.stderr)
 
     def on_end(self, _: Any) -> None:
         pass
@@ -43,12 +46,21 @@ class Kernel:
     def load(self) -> Callable[..., Any]:
         if self._machine_code is None:
             with _lock, event.install_listener("numba:compile", _announcer):
-                options = {"nogil": True, "error_model": "numpy"}
                 try:
-                    self._machine_code = numba.njit(self.signature, cache=True, **options)(self.function)
+                    self._machine_code = self._through_the_cache()
                 except (RuntimeError, OSError):  # neither the package's folder nor the user's cache can be written
-                    self._machine_code = numba.njit(self.signature, **options)(self.function)
+                    self._machine_code = numba.njit(self.signature, **OPTIONS)(self.function)
         return self._machine_code
+
+    def _through_the_cache(self) -> Any:
+        dispatcher = numba.njit(cache=True, **OPTIONS)(self.function)
+        try:
+            dispatcher.compile(self.signature)
+        except Exception:  # a damaged cache file can fail in many ways; a true fault fails again below
+            dispatcher.recompile()  # this empties the cache
+            dispatcher.compile(self.signature)
+        dispatcher.disable_compile()
+        return dispatcher
 
 
 def kernel(signature: str) -> Callable[[Callable[..., Any]], Kernel]:
