@@ -11,6 +11,8 @@ from nbconvert import HTMLExporter
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from pygments.formatters import HtmlFormatter
 
+from epclab._errors import COMPILING
+
 WIDGET = "application/vnd.jupyter.widget-view+json"
 STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff }
@@ -58,16 +60,30 @@ def _markdown(source: str, **_: Any) -> str:
     return MarkdownWithMath(renderer=_Renderer(escape=False, embed_images=True)).render(source)
 
 
+def _lasting(outputs: list[Any]) -> list[Any]:
+    """The outputs without what is of no use afterwards: live widgets, progress bars and the compiler's notice."""
+    kept = []
+    for output in outputs:
+        if output.output_type == "stream":
+            lines = output.text.replace("\r\n", "\n").split("\n")
+            # A progress bar redraws its line after each carriage return.
+            output.text = "\n".join(line.rpartition("\r")[2] for line in lines if line != COMPILING)
+            if not output.text.strip():
+                continue
+        elif WIDGET in output.get("data", {}):
+            del output.data[WIDGET]
+            if "text/html" not in output.data:  # a panel comes with a still picture
+                continue
+        kept.append(output)
+    return kept
+
+
 def html_page(notebook: Any, fallback_title: str) -> str:
     """Templates, marked as such in their metadata, hide their code; lessons show it."""
     notebook.metadata.pop("widgets", None)
     for cell in notebook.cells:
-        # A live widget needs a kernel. Panels come with a still picture; progress bars are of no use afterwards.
-        outputs = [o for o in cell.get("outputs", []) if WIDGET not in o.get("data", {}) or "text/html" in o["data"]]
-        for output in outputs:
-            output.get("data", {}).pop(WIDGET, None)
         if "outputs" in cell:
-            cell.outputs = outputs
+            cell.outputs = _lasting(cell.outputs)
     exporter = HTMLExporter(
         template_name="basic",
         exclude_input=notebook.metadata.get("epclab", {}).get("report", False),

@@ -5,7 +5,6 @@ from __future__ import annotations
 import ast
 import logging
 import sys
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -17,10 +16,10 @@ from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
 from epclab._errors import InputError, unknown
-from epclab._files import check_writable, write_atomically
+from epclab._files import check_writable, user_path, write_atomically
 from epclab._typed import typed_arguments, typed_value
 from epclab.cli.html_page import html_page
-from epclab.cli.lab import packaged_files
+from epclab.cli.lab import FIGURES_INLINE, packaged_files
 from epclab.data.read.text_files import decode, read_bytes
 
 
@@ -28,9 +27,8 @@ class _ThisPython(KernelSpecManager):
     """The kernel called python3 may belong to another installation, which has no epclab."""
 
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-        return KernelSpec(
-            argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"], language="python"
-        )
+        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        return KernelSpec(argv=command, language="python", env=FIGURES_INLINE)
 
 
 class KernelOfThisPython(AsyncKernelManager):
@@ -39,8 +37,8 @@ class KernelOfThisPython(AsyncKernelManager):
 
 
 def find_notebook(name: str) -> Path:
-    if Path(name).is_file() and name.endswith(".ipynb"):
-        return Path(name)
+    if user_path(name).is_file() and name.endswith(".ipynb"):
+        return user_path(name)
     packaged = {path.stem: path for path in packaged_files() if path.suffix == ".ipynb"}
     if Path(name).stem not in packaged or name.endswith(".ipynb") and Path(name).parent != Path():
         raise InputError(unknown("notebook", name, packaged))
@@ -66,7 +64,7 @@ def _defaults(path: Path) -> dict[str, Any]:
 
 
 def _from_file(name: str, texts: Sequence[str]) -> dict[str, Any]:
-    content = decode(read_bytes(Path(name)), name, None, [])
+    content = decode(read_bytes(user_path(name)), name, None, [])
     try:
         return typed_arguments(content, texts)
     except yaml.YAMLError as error:
@@ -99,26 +97,31 @@ def _parameters(path: Path, pairs: Sequence[Sequence[str]], file: str | None) ->
     return given
 
 
+def _executed(path: Path, parameters: dict[str, Any]) -> Any:
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    # papermill gets the notebook and not its path, in which it would take {draft} for a blank to fill in.
+    notebook = nbformat.read(path, as_version=4)
+    try:
+        return papermill.execute_notebook(
+            notebook, None, parameters, kernel_name="python3", language="python", progress_bar=sys.stderr.isatty(),
+            kernel_manager_class=KernelOfThisPython, request_save_on_cell_execute=False,
+            extra_arguments=["--log-level=CRITICAL"],
+        )  # fmt: skip
+    except papermill.PapermillExecutionError as error:
+        if error.ename == "InputError":
+            raise InputError(error.evalue) from None
+        raise InputError(f"{path.name} stopped at cell {error.exec_count} with {error.ename}: {error.evalue}") from None
+    except RuntimeError as error:  # the kernel died, or never started
+        raise InputError(
+            f"{path.name} did not finish, and no report was written: {error}. The usual cause is too little memory; "
+            "try less data or a simpler model."
+        ) from None
+
+
 def report(notebook: str, pairs: Sequence[Sequence[str]], file: str | None, output: str | None) -> None:
     path = find_notebook(notebook)
     parameters, target = _parameters(path, pairs, file), check_writable(output or f"{path.stem}.html")
     if target.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"A report is an HTML file, so its name must end in .html, unlike {target}.")
-    logging.getLogger("papermill").setLevel(logging.ERROR)
-    with tempfile.TemporaryDirectory() as folder:
-        try:
-            executed = papermill.execute_notebook(
-                str(path.resolve()), str(Path(folder, "report.ipynb")), parameters, kernel_name="python3",
-                language="python",
-                progress_bar=sys.stderr.isatty(), kernel_manager_class=KernelOfThisPython,
-                request_save_on_cell_execute=False,
-                extra_arguments=["--log-level=ERROR"],
-            )  # fmt: skip
-        except papermill.PapermillExecutionError as error:
-            where = (
-                ""
-                if error.ename == "InputError"
-                else f"{path.name} stopped at cell {error.exec_count} with {error.ename}: "
-            )
-            raise InputError(f"{where}{error.evalue}") from None
-    print(f"Written to {write_atomically(target, html_page(executed, path.stem))}")
+    page = html_page(_executed(path, parameters), path.stem)
+    print(f"Written to {write_atomically(target, page)}")
