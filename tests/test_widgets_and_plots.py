@@ -187,3 +187,12 @@ def test_dollar_signs_stay_text():
     ax = epc.plots.histories(epc.Histories([[1, 0]], ids=[r"$\nope$"], occasions=["$a", r"$\b{$"]))
     ax.figure.canvas.draw()
     assert ax.get_yticklabels()[0].get_text() == r"\$\nope\$"
+
+
+def test_a_label_that_starts_with_an_underscore_stays_in_the_legend():
+    cjs = epc.models.cjs()
+    scenario = epc.Scenario(cjs, cjs.example, 4, 30)
+    fit = epc.fit(cjs, scenario.simulate(1))
+    study = epc.study({"_old": scenario, "new": scenario}, replicates=2, jobs=1, progress=False)
+    for ax in (epc.plots.estimates({"_old": fit, "new": fit}), epc.plots.study(study)[0]):
+        assert [text.get_text() for text in ax.get_legend().get_texts()] == ["_old", "new"]

@@ -29,13 +29,15 @@ def chosen(names: Any, parameters: Sequence[str] | None, most: int) -> list[str]
     return [name for one in wanted for name in names if one in (name, base_name(name))]
 
 
-def legend_below(ax: Axes, columns: int = 4) -> None:
+def legend_below(ax: Axes, entries: Sequence[Any], columns: int = 4) -> None:
+    """The entries are given outright, because matplotlib would not find one whose label starts with _."""
     from matplotlib.transforms import offset_copy
 
     anchor = offset_copy(ax.transAxes, ax.get_figure(root=True), y=-32, units="points")
     ax.legend(
-        loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=anchor, ncols=columns, frameon=False, fontsize=9
-    )
+        entries, [entry.get_label() for entry in entries], loc="upper center", bbox_to_anchor=(0.5, 0),
+        bbox_transform=anchor, ncols=columns, frameon=False, fontsize=9,
+    )  # fmt: skip
 
 
 def estimates(
@@ -63,13 +65,14 @@ def estimates(
         ends = {"lower": table["estimate"] - 1.96 * table["se"], "upper": table["estimate"] + 1.96 * table["se"]}
         tables["published"] = table.assign(**{k: end.clip(0, 1) if on_unit_scale else end for k, end in ends.items()})
     ax = axes(ax, 7.5, 1.5 + len(names) * (0.12 + 0.11 * len(tables)))
+    entries = []
     for k, (label, table) in enumerate(tables.items()):
         rows, colour = np.arange(len(names)) + 0.6 * ((k + 0.5) / len(tables) - 0.5), SERIES[k % len(SERIES)]
         ax.hlines(rows, table["lower"], table["upper"], color=colour, linewidth=1.8)
-        ax.plot(table["estimate"], rows, "osD^v"[k % 5], color=colour, markersize=5, label=plain(label))
+        entries += ax.plot(table["estimate"], rows, "osD^v"[k % 5], color=colour, markersize=5, label=plain(label))
     if truth is not None:
         known = [truth.get(name, np.nan if ":" in name else truth.get(base_name(name), np.nan)) for name in names]
-        ax.plot(known, range(len(names)), "x", color=INK, markersize=7, markeredgewidth=1.6, label="truth")
+        entries += ax.plot(known, range(len(names)), "x", color=INK, markersize=7, markeredgewidth=1.6, label="truth")
     ax.set_yticks(range(len(names)), [symbol(first.model, name) for name in names])
     ax.set(ylim=(len(names) - 0.5, -0.5), xlabel="value, with 95% interval")
     ax.set_xlim(*((-0.02, 1.02) if on_unit_scale else (None, None)))
@@ -78,7 +81,7 @@ def estimates(
     cut = f", first {len(names)} of {len(everything)}" if parameters is None and len(names) < len(everything) else ""
     titled(ax, f"Estimates{cut}", first.data.simulated)
     if len(tables) > 1 or truth is not None:
-        legend_below(ax)
+        legend_below(ax, entries)
     return ax
 
 
@@ -137,7 +140,7 @@ def departure(source: Any, *, days: Sequence[float] = range(80, 131), ax: Axes |
         curve = pd.DataFrame({"estimate": [source.rates(source.example, {"day": day})["alpha"] for day in days]})
     if "lower" in curve:
         ax.fill_between(days, curve["lower"], curve["upper"], color=BLUE, alpha=0.2, linewidth=0, label="95% band")
-        legend_below(ax)
+        legend_below(ax, ax.get_legend_handles_labels()[0])
     ax.plot(days, curve["estimate"], color=BLUE, linewidth=2)
     ax.set(ylim=(-0.05, 1.05), xlabel="day of the year", ylabel="probability of having left")
     titled(ax, "Departure of the young", isinstance(source, Result) and source.data.simulated)
@@ -161,6 +164,6 @@ def study(result: Study, parameters: Sequence[str] | None = None, *, ax: Any = N
         one.axvline(0, color=FAINT, linewidth=0.8, zorder=0)
         one.set_yticks(range(len(names)), map(plain, names))
         one.set(ylim=(len(names) - 0.5, -0.5), xlabel=label)
-    legend_below(grid[0], 2 if max(map(len, scenarios)) > 6 else 4)
+    legend_below(grid[0], grid[0].containers[-len(scenarios) :], 2 if max(map(len, scenarios)) > 6 else 4)
     titled(grid[0], f"{result.replicates} simulated data sets per scenario")
     return grid
