@@ -1,12 +1,15 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from oracle import bear_matrices
 
 import epclab as epc
+from epclab.language.formula import parse_formula
+from epclab.language.sizes import count_columns
 
 phi, p, psi = epc.probabilities("phi p psi")
 SURVIVE = epc.Step(
@@ -165,3 +168,37 @@ def test_names_stay_text_in_html():
         epc.fit(model, data),
     ):
         assert "<script>" not in shown._repr_html_() and "&lt;script&gt;" in shown._repr_html_()
+
+
+@pytest.mark.parametrize(
+    "formula, advice", [("~ I(x^2)", r"\*\*"), ("~ poly(x, 2)", r"\*\*"), ("~ factor(x)", r"C\(site\)")]
+)
+def test_the_spellings_of_r_get_ours_as_advice(formula, advice):
+    with pytest.raises(epc.InputError, match=advice):
+        epc.models.cjs().vary(phi=formula)
+
+
+@pytest.mark.parametrize(
+    "formula", ["*".join(f"x{k}" for k in range(22)), "(a + b + c)**40", "a**999999999", ":".join(["(a + b)"] * 30)]
+)
+def test_too_many_terms_are_counted_and_refused(formula):
+    with pytest.raises(epc.InputError, match="limit of 20,000 terms"):
+        epc.models.cjs().vary(phi=f"~ {formula}")
+
+
+def test_too_many_coefficients_are_refused_before_any_is_made(monkeypatch):
+    cjs, covariates = epc.models.cjs(), {"site": [f"s{k}" for k in range(100)], "x": np.arange(100.0)}
+    data = epc.Histories(np.ones((100, 50), int), covariates)
+    monkeypatch.delattr("formulaic.model_matrix")
+    with pytest.raises(epc.InputError, match="at least 4,900 parameters"):
+        epc.fit(cjs.vary(phi="~ site * time + x"), data)
+
+
+@pytest.mark.parametrize("formula", ["a + b", "a * b + x", "0 + a:b + c", "a:x + b:c:x", "(a + b + c)**2", "a / b + x"])
+def test_the_count_of_coefficients_is_that_of_the_design(formula):
+    covariates = {"x": np.arange(12.0)} | {
+        name: pd.Categorical(np.arange(12) % levels) for name, levels in {"a": 2, "b": 3, "c": 4}.items()
+    }
+    parsed = parse_formula(f"~ {formula}")
+    counted = count_columns([[factor.text for factor in term] for term in parsed.terms], {"a": 2, "b": 3, "c": 4})
+    assert counted == len(parsed.design(covariates, 12)[0])

@@ -44,6 +44,18 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
 }  # fmt: skip
 
 
+def _advice(node: ast.AST) -> str:
+    """How to write here what R would accept."""
+    match node:
+        case ast.BinOp(op=ast.BitXor()) | ast.Call(func=ast.Name("poly")):
+            return "A power is written with **, as in mass + I(mass**2)."
+        case ast.Call(func=ast.Name("factor") | ast.Attribute(attr="factor")):
+            return "To take numbers as groups, write for instance C(site)."
+        case ast.Call(func=ast.Name("cut")):
+            return "To cut a number into groups, write for instance classes(age, 2, 6)."
+    return "To standardise, write for instance I((mass - 200) / 50)."
+
+
 class Factor:
     """One ingredient of a formula: a covariate's name, or a small calculation such as `log(mass)`."""
 
@@ -71,7 +83,7 @@ class Factor:
                 return FUNCTIONS[name], arguments
         raise InputError(
             f"'{self.text}' is not allowed in a formula. Use covariates, numbers, arithmetic, comparisons and "
-            f"{', '.join(FUNCTIONS)}. To standardise, write for instance I((mass - 200) / 50)."
+            f"{', '.join(FUNCTIONS)}. {_advice(node)}"
         )
 
     def _variables(self, node: ast.AST) -> list[str]:

@@ -13,10 +13,10 @@ import pandas as pd
 
 from epclab._errors import InputError, listing
 from epclab.language.factors import Factor, groups, label
+from epclab.language.sizes import MAX_CELLS, MAX_COLUMNS, MAX_TERMS, count_columns, count_terms
 from epclab.language.values import number, outcome_probabilities
 
 MAX_LENGTH = 2_000
-MAX_COLUMNS = 2_000
 RANDOM_EFFECT = re.compile(r"\+?\s*\(\s*1\s*\|\s*(\w+)\s*\)")
 PLAIN_SUM = re.compile(r"\s*[^\W\d]\w*(\s*\+\s*[^\W\d]\w*)*\s*")
 # Built-in variables whose values are labels, even where they look like numbers.
@@ -48,10 +48,16 @@ def _parse_terms(text: str) -> list[tuple[Factor, ...]]:
     import formulaic
 
     try:
-        terms = [list(term.factors) for term in formulaic.Formula(text)]
+        is_too_long = count_terms(formulaic.parser.DefaultFormulaParser().get_ast(text)) > MAX_TERMS
+        terms = [] if is_too_long else [list(term.factors) for term in formulaic.Formula(text)]
     except Exception as error:
         reason = str(error).splitlines()[0] if str(error) else type(error).__name__
         raise InputError(f"Cannot read the formula '~{text}': {reason} An example: '~ time + sex'.") from None
+    if is_too_long:
+        raise InputError(
+            f"Written out, the formula '~{text}' passes the limit of {MAX_TERMS:,} terms. Each * doubles their number; "
+            "join most covariates with +."
+        )
     return [tuple(Factor(f.expr, f.eval_method.value == "lookup") for f in term if f.expr != "1") for term in terms]
 
 
@@ -91,13 +97,24 @@ class Formula:
     def _check_width(self, columns: int) -> None:
         if columns > MAX_COLUMNS:
             raise InputError(
-                f"The formula '{self.text}' makes {columns:,} parameters, past the limit of {MAX_COLUMNS:,}. Is a "
-                "measurement stored as text?"
+                f"The formula '{self.text}' makes at least {columns:,} parameters, past the limit of {MAX_COLUMNS:,}. "
+                "Drop an interaction, or merge some groups. Is a measurement stored as text?"
+            )
+
+    def _check_size(self, values: Mapping[str, Any], rows: int) -> None:
+        levels = {text: len(value.unique()) for text, value in values.items() if isinstance(value, pd.Categorical)}
+        columns = count_columns(([factor.text for factor in term] for term in self.terms), levels)
+        self._check_width(columns)
+        if rows * columns > MAX_CELLS:
+            raise InputError(
+                f"The formula '{self.text}' has {columns:,} parameters for each of {rows:,} combinations of "
+                f"covariates, past the limit of {MAX_CELLS:,} in all. Round the measurements, or drop a term."
             )
 
     def design(self, covariates: Covariates, rows: int, every_level: bool = False) -> tuple[list[str], np.ndarray]:
         """Column names and the design matrix. The first group of a factor is the reference, unless `every_level`."""
         values = {text: factor.evaluate(covariates) for text, factor in self.factors.items()}
+        self._check_size(values, rows)
         if not any(isinstance(value, pd.Categorical) for value in values.values()):
             names = [":".join(factor.text for factor in term) or "Intercept" for term in self.terms]
             columns = [math.prod((values[f.text] for f in term), start=np.ones(rows)) for term in self.terms]
@@ -111,7 +128,6 @@ class Formula:
             frame[keys[text]], shown[keys[text]] = value, text
             if isinstance(value, pd.Categorical):
                 used = value.remove_unused_categories()
-                self._check_width(len(used.categories))
                 frame[keys[text]] = pd.Categorical(used.codes)
                 name = self.factors[text].name
                 shown |= {f"{keys[text]}[{k}]": f"{name}[{level}]" for k, level in enumerate(used.categories)}
