@@ -1,4 +1,4 @@
-"""Names in a formula that could mean a built-in variable or a column of the data."""
+"""Names in a formula that could mean a built-in variable, a column of the data, or what RMark means by them."""
 
 from __future__ import annotations
 
@@ -16,6 +16,8 @@ MEANINGS = {
     "age": "an age that grows with time",
     "caught_last": "whether the animal was caught the time before",
 }
+# RMark's capital letter asks for a straight line. Here letter case makes no difference.
+TRENDS_IN_RMARK = {"Time": "trend", "Cohort": "I(trend - since_first)"}
 
 
 def _column_was_taken(name: str, column: str, data: Histories) -> str | None:
@@ -52,6 +54,13 @@ def _built_in_was_taken(name: str, columns: list[str], data: Histories) -> str |
     )
 
 
+def _as_in_rmark(name: str) -> str:
+    return (
+        f"in a formula, '{name}' gives each occasion a value of its own, whereas in RMark it is a straight line. For "
+        f"the line, write '{TRENDS_IN_RMARK[name]}'. For a value each, write '{name.lower()}'."
+    )
+
+
 def ambiguous_names(model: Model, data: Histories) -> list[str]:
     """For each such name, a message that says which meaning was taken and how to get the other."""
     columns = [*data.covariates, *data.occasion_covariates]
@@ -65,6 +74,8 @@ def ambiguous_names(model: Model, data: Histories) -> list[str]:
             messages.append(_column_was_taken(name, meant, data))
         else:
             messages.append(_built_in_was_taken(name, columns, data))
+            if name in TRENDS_IN_RMARK:
+                messages.append(_as_in_rmark(name))
     return [f"{data.source}: {message}" for message in messages if message]
 
 
