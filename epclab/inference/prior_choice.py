@@ -35,6 +35,14 @@ def order_pairs(layout: Layout, fixed: Mapping[str, float], replaced: Iterable[s
     return [pair for chain in chains if not set(chain) & set(replaced) for pair in itertools.pairwise(chain)]
 
 
+def _on_logits(part: Coefficients) -> str:
+    return (
+        f"Under its formula, a prior named '{part.member}' applies to each of its logit coefficients: "
+        f"{listing(part.names, 4)}. Leave it out for the default, which is nearly flat for the probability, or give "
+        f"each coefficient its own, as in {{'{part.names[-1]}': epc.priors.Normal(0, 1)}}."
+    )
+
+
 class PriorChoice:
     def __init__(self, layout: Layout) -> None:
         self.layout, self.given = layout, layout.resolved.constraints.priors
@@ -46,13 +54,14 @@ class PriorChoice:
         usable = {*estimated, *map(base_name, estimated), *self.layout.resolved.free}
         if idle := [name for name in names if name not in usable]:
             raise InputError([f"A prior needs a free parameter. {unknown('such one as', n, estimated)}" for n in idle])
-        if members := [n for n in names if n in self.layout.slots and self._in_simplex(n)]:
+        if members := [n for n in names if self._in_simplex(n)]:
             raise InputError(
                 f"{listing(members)} belongs to a simplex. Give a Dirichlet prior under the simplex's name."
             )
 
     def _in_simplex(self, name: str) -> bool:
-        return any(name in shares.names and shares.choice.is_simplex for shares in self.layout.shares)
+        simplexes = [shares for shares in self.layout.shares if shares.choice.is_simplex]
+        return any(name in shares.names or name in shares.choice.members for shares in simplexes)
 
     def _lookup(self, names: list[str], kinds: tuple[type, ...], default: Any) -> Any:
         for name in names:
@@ -95,7 +104,23 @@ class PriorChoice:
 
     def of_coefficient(self, part: Coefficients, name: str) -> Normal | Uniform | None:
         """None stands for the default, which is on the standardised scale."""
+        shared = None if name in self.given else self.given.get(part.member, self.given.get(part.choice.name))
+        if isinstance(shared, Beta) or (isinstance(shared, Uniform) and shared.lower >= 0 and shared.upper <= 1):
+            raise InputError(f"{shared} looks like a prior for a probability. {_on_logits(part)}")
         return self._lookup([name, part.member, part.choice.name], (Normal, Uniform), None)
+
+    def warnings(self) -> list[str]:
+        """Priors under a parameter's bare name that push all its coefficients to one side."""
+        messages = []
+        for part in self.layout.coefficients:
+            prior = self.given.get(part.member, self.given.get(part.choice.name))
+            is_used = any(name not in self.given and name not in self.layout.fixed for name in part.names)
+            is_lopsided = (isinstance(prior, Normal) and prior.mean != 0) or (
+                isinstance(prior, Uniform) and not prior.lower < 0 < prior.upper
+            )
+            if is_used and is_lopsided:
+                messages.append(f"{prior} is not centred on 0. Was it meant for a probability? {_on_logits(part)}")
+        return messages
 
     def of_sd(self, part: Effects) -> Normal | Uniform:
         prior = self._lookup([part.names[0]], (Normal, Uniform), STANDARD_DEVIATION)
