@@ -50,7 +50,7 @@ def _score(fit: Fit, data: Histories, rng: np.random.Generator) -> np.ndarray:
     """The slope of these data's likelihood at the fit's estimates: the direction in which a refit would move."""
     likelihood = Likelihood(fit.model, data, fit.min_captures)
     layout = likelihood.layout
-    slope = likelihood.natural(layout.vector(fit.values, rng))[1]
+    slope = likelihood.natural(likelihood.binding.vector(fit.values, rng))[1]
     for shares in layout.shares:
         own = slope[shares.start : shares.start + shares.choice.size]
         own -= own[

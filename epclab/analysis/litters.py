@@ -80,7 +80,7 @@ def simulate(
         np.arange(years) == first[:, None], survival_covariates(animals, cubs, first, years), ids=animals.index
     )
     simulator = Simulator(model.survival, plan)
-    x = simulator.binding.layout.vector({k: v for k, v in truth.items() if k.startswith(("phi:", "p:"))}, rng)
+    x = simulator.binding.vector({k: v for k, v in truth.items() if k.startswith(("phi:", "p:"))}, rng)
     events, states = simulator.run(x, rng, np.arange(len(first)), np.ones(len(first), int))
     return LitterData(
         {"litters": mothers, "cubs": cubs}, simulator.histories(events, states, [], source), SIMULATED_SCALES

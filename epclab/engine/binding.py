@@ -7,15 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from epclab._errors import InputError
+from epclab._errors import DataWarning, InputError, warn
 from epclab.engine.design import Design, Patterns
 from epclab.engine.grid import Grid, coded, distinct
 from epclab.engine.layout import Layout
+from epclab.engine.spare_values import SpareValues
 from epclab.language.constraints import Trials
 from epclab.language.expressions import Choice
-from epclab.language.formula import Formula
+from epclab.language.formula import Formula, base_name
 from epclab.language.model import Model
 from epclab.language.step import Step
+from epclab.language.values import as_values
 
 
 class Binding:
@@ -45,7 +47,41 @@ class Binding:
             if name in tables:
                 outcomes = np.array(tables[name].outcomes)
                 self.trials[name] = outcomes, np.zeros(len(outcomes), int) if rows is None else rows
-        self.layout.check_fixed()
+
+    def vector(self, values: Any, rng: np.random.Generator | None = None) -> np.ndarray:
+        """A user's values as a vector. They may cover groups and occasions that the grid does not have.
+
+        With `rng` (a simulation), random effects that are not given are drawn.
+        """
+        given = as_values(values)
+        self.model._resolved.check_names(given)
+        known = {**given, **self.model._constraints.fixed}
+        for design in self.designs.values():
+            if design.formula is None:
+                continue
+            spare = SpareValues(design, design.formula, self.layout, known)
+            refusals = [self.layout.no_such(name) for name in spare.suspects()]
+            if refusals and rng is None:
+                raise InputError(refusals)
+            # One set of values often serves simulations of several lengths.
+            warn([f"{refusal} Its value has no effect on this simulation." for refusal in refusals], DataWarning)
+            known |= spare.coefficients()
+        try:
+            return self.layout.vector(known, rng)
+        except InputError as error:
+            unused = [name for name in given if name != base_name(name) and name not in self.layout.slots]
+            if not unused:
+                raise
+            raise InputError([*error.problems, *map(self.layout.no_such, unused)]) from None
+
+    def unknown_groups(self) -> list[str]:
+        """Comparisons in formulas with a group that these data do not have."""
+        return [
+            message
+            for design in self.designs.values()
+            for factor in (design.formula.factors.values() if design.formula else ())
+            for message in factor.unknown_groups(design.patterns.covariates)
+        ]
 
     def _per_time(self) -> set[str]:
         """The parameters that unequal intervals change."""

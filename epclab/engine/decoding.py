@@ -19,7 +19,7 @@ from epclab.language.model import Model
 def _passes(model: Model, data: Histories, values: Mapping[str, float]) -> Iterator[Passes]:
     likelihood = likelihood_of(model, data)
     announce_ambiguous_names(model, data)
-    x = likelihood.layout.vector(values)
+    x = likelihood.binding.vector(values)
     if len(excluded := np.flatnonzero(~np.isfinite(likelihood.per_record(x)))):
         advice = "this history has probability 0 at the values given. Move them away from 0 and 1."
         raise InputError([f"{data._where(record)}: {advice}" for record in excluded])

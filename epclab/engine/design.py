@@ -75,6 +75,7 @@ class Design:
     def _add_regressions(self, formula: Formula, layout: Layout) -> None:
         choice, covariates = self.choice, self.patterns.covariates
         columns, self.matrix = formula.design(covariates, self.patterns.count)
+        self.columns = columns
         held = {
             name.split(":", 1)[1] for name in layout.resolved.constraints.fixed if name.startswith(f"{choice.name}:")
         }

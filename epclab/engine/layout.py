@@ -12,7 +12,7 @@ from epclab._errors import InputError, listing, unknown
 from epclab.language.expressions import Choice
 from epclab.language.formula import base_name, coefficient_name, effect_name, sd_name
 from epclab.language.resolved import Resolved
-from epclab.language.values import as_values, number, outcome_probabilities
+from epclab.language.values import number, outcome_probabilities
 
 
 class Shares(NamedTuple):
@@ -90,11 +90,15 @@ class Layout:
         return [name for name in self.slots if name not in fixed]
 
     def check_fixed(self) -> None:
+        """Before a fit: holding a level that these data do not have is more likely a slip than a wish."""
         varying = [member for name in self.resolved.formulas for member in self.resolved.free[name].members]
         for name in self.resolved.constraints.fixed:
             if name != base_name(name) and base_name(name) in varying and name not in self.slots:
-                related = [other for other in self.slots if base_name(other) == base_name(name)]
-                raise InputError(f"Cannot fix '{name}'. {unknown('level or coefficient', name, related)}")
+                raise InputError(f"Cannot fix '{name}'. {self.no_such(name)}")
+
+    def no_such(self, name: str) -> str:
+        related = [other for other in self.slots if base_name(other) == base_name(name)]
+        return unknown("level or coefficient", name, related)
 
     def neutral(self) -> np.ndarray:
         """A point well inside the range of every free parameter, at which only impossible things have probability 0."""
@@ -105,18 +109,9 @@ class Layout:
             x[shares.start : shares.start + len(held)] = [each if value is None else value for value in held]
         return x
 
-    def vector(self, values: Any, rng: np.random.Generator | None = None) -> np.ndarray:
-        """Values by name as a vector. With `rng` (a simulation), random effects that are not given are drawn."""
-        given = as_values(values)
-        self.resolved.check_names(given)
-        known, x = {**given, **self.fixed}, np.zeros(self.size)
-        problems = [
-            unknown(
-                "level or coefficient", name, [other for other in self.slots if base_name(other) == base_name(name)]
-            )
-            for name in given
-            if name != base_name(name) and name not in self.slots and rng is None
-        ]
+    def vector(self, values: Mapping[str, Any], rng: np.random.Generator | None = None) -> np.ndarray:
+        """The layout's own values as a vector. With `rng` (a simulation), random effects not given are drawn."""
+        known, x, problems = {**self.fixed, **values}, np.zeros(self.size), []
         parts: list[Shares | Coefficients | Effects] = [*self.shares, *self.coefficients, *self.effects]
         for part in parts:
             try:

@@ -162,7 +162,7 @@ def loglik(
     """
     likelihood = likelihood_of(model, data, min_captures)
     announce_ambiguous_names(model, data)
-    x = likelihood.layout.vector(values)
+    x = likelihood.binding.vector(values)
     if per_animal:
         return pd.Series(likelihood.per_record(x), index=data.ids.rename("animal"), name="loglik")
     return likelihood.natural(x)[0]
@@ -172,7 +172,7 @@ def check(model: Model, data: Histories) -> list[str]:
     """Every reason why the model cannot take these data, such as impossible histories; empty if there is none."""
     require_model(model), require_histories(data)
     try:
-        likelihood_of(model, data)
+        likelihood_of(model, data).layout.check_fixed()
     except InputError as error:
         return error.problems
     return []

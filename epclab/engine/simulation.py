@@ -186,7 +186,7 @@ def simulate(
     )  # fmt: skip
     simulator = Simulator(model, plan)
     announce_ambiguous_names(model, plan)
-    x = simulator.binding.layout.vector(values, rng)
+    x = simulator.binding.vector(values, rng)
     events, states = simulator.run(x, rng, np.arange(len(first)), *_starts(model, initial, len(first), rng))
     in_transition = model._resolved.transition._choices()
     ongoing = {name for d in simulator.binding.varying_in(in_transition) for name in d.patterns.covariates}
@@ -222,7 +222,7 @@ class Replicator:
 
     def __call__(self, values: Mapping[str, float], rng: np.random.Generator) -> Histories:
         simulator, plan = self.simulator, self.simulator.plan
-        x = simulator.binding.layout.vector(values, rng)
+        x = simulator.binding.vector(values, rng)
         events, waiting = np.zeros(plan.events.shape, np.int16), np.arange(len(plan.events))
         for attempt in range(MOST_REDRAWS):
             # Animals that are seldom seen again get more tries in each round.

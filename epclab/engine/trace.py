@@ -29,7 +29,7 @@ def forward_steps(model: Model, data: Histories, values: Mapping[str, float], an
         raise InputError(unknown("animal", animal, data.ids[:200]))
     likelihood, record = likelihood_of(model, data), data.ids.get_loc(animal)
     announce_ambiguous_names(model, data)
-    x, chosen = likelihood.layout.vector(values), np.array([record])
+    x, chosen = likelihood.binding.vector(values), np.array([record])
     passes = Passes(likelihood.records, x, chosen)
     smoothed = passes.smoothed()[0]
     # The engine leaves out the dead before the last sighting. A filter, which cannot see ahead, must keep them.

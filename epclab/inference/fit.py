@@ -256,6 +256,7 @@ def fit(
     whole_number("starts", starts, 1, 10_000), whole_number("max_iterations", max_iterations, 1)
     likelihood, seed = likelihood_of(model, data, min_captures), checked_seed(seed)
     layout = likelihood.layout
+    layout.check_fixed()
     if layout.effects:
         raise InputError(
             f"'{layout.effects[0].names[0]}' belongs to a random effect. Fit such a model with epc.sample."
@@ -265,7 +266,7 @@ def fit(
             f"{data.source}: every animal was first caught on the last occasion, so nothing can be fitted."
         )
     space, rng = Space(layout), np.random.default_rng(seed)
-    points = [space.central_point() if start is None else space.point(layout.vector(start))]
+    points = [space.central_point() if start is None else space.point(likelihood.binding.vector(start))]
     points += [space.random_point(rng) for _ in range(starts - 1)]
     summits = [climb(likelihood, space, point, max_iterations) for point in points]
     summits = [summit for summit in summits if np.isfinite(summit.loglik)]
@@ -277,7 +278,7 @@ def fit(
     with one_blas_thread():
         found = information(likelihood, best.x)
     messages = _warnings(layout.names, best, summits, found) + selection_warning(data, min_captures)
-    messages += ambiguous_names(model, data)
+    messages += ambiguous_names(model, data) + likelihood.binding.unknown_groups()
     announce(messages)
     estimates = layout.values(best.x)
     estimates |= {name: min(estimates[name], 1.0) for s in layout.shares for name in s.names if name in estimates}

@@ -34,6 +34,7 @@ def sample_histories(
     model: Model, data: Histories, min_captures: int, settings: Settings, seed: int
 ) -> tuple[dict[str, np.ndarray], Chains]:
     likelihood = likelihood_of(model, data, min_captures)
+    likelihood.layout.check_fixed()
     space = Space(likelihood.layout, PriorChoice(likelihood.layout))
     if not space.size:
         raise InputError("Every parameter is fixed, so there is nothing to sample. Use epc.loglik.")
@@ -105,6 +106,8 @@ def sample(
     samples, run = sample_histories(model, data, min_captures, settings, seed)
     table = diagnostics(samples)
     messages = sampling_warnings(table, run.diverging, chain_lengths(samples), run.interrupted)
+    likelihood = likelihood_of(model, data, min_captures)
+    messages += PriorChoice(likelihood.layout).warnings() + likelihood.binding.unknown_groups()
     messages += selection_warning(data, min_captures) + ambiguous_names(model, data)
     announce(messages)
     return Posterior(model, data, min_captures, seed, tuple(messages), __version__, samples, table, run.diverging)
@@ -123,7 +126,9 @@ def prior_predictive(
     model, rng = require_model(model).with_priors(priors or {}), np.random.default_rng(checked_seed(seed))
     replicate = Replicator(model, like, 1, rng)
     layout = replicate.simulator.binding.layout
+    layout.check_fixed()
     choice = PriorChoice(layout)
     choice.check_used(priors or {})
+    announce(choice.warnings())
     values = pd.DataFrame(layout.values(choice.draw(draws, rng)))
     return values, [replicate(row, rng) for row in values.to_dict("records")]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epclab._errors import InputError
+from epclab._errors import InputError, unknown
 
 OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide, ast.Pow: np.float_power,
@@ -104,6 +104,17 @@ class Factor:
             arguments = [np.asarray(a, str) if isinstance(a, pd.Categorical) else label(a) for a in arguments]
         result = function(*arguments)
         return result if isinstance(result, pd.Categorical) else np.asarray(result, float)[()]
+
+    def unknown_groups(self, covariates: Mapping[str, Any]) -> list[str]:
+        """A message for each comparison, such as `sex == 'mael'`, with a group that the covariate does not have."""
+        messages = []
+        for node in ast.walk(self.tree):
+            match node:
+                case ast.Compare(ast.Name(name), [ast.Eq() | ast.NotEq()], [ast.Constant(str(group))]):
+                    values = covariates[name]
+                    if isinstance(values, pd.Categorical) and group not in values.categories:
+                        messages.append(f"In '{self.text}': {unknown(name, group, values.categories)}")
+        return messages
 
     def evaluate(self, covariates: Mapping[str, Any]) -> np.ndarray | pd.Categorical:
         """Finite numbers or groups, from covariates that are themselves float arrays or groups."""

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epclab._errors import InputError, listing
+from epclab._errors import InputError, listing, unknown
 from epclab.language.factors import Factor, groups, label
 from epclab.language.sizes import MAX_CELLS, MAX_COLUMNS, MAX_TERMS, count_columns, count_terms
 from epclab.language.values import number, outcome_probabilities
@@ -162,7 +162,13 @@ class Formula:
             )
         covariates = {name: single_value(name, at[name]) for name in self.variables if name in at}
         if (levels := self.levels(covariates)) is not None:
-            return outcome_probabilities([f"{member}[{levels[0]}]" for member in members], values)
+            names = [f"{member}[{levels[0]}]" for member in members]
+            given = [
+                name[len(member) + 1 : -1] for member in members for name in values if name.startswith(f"{member}[")
+            ]
+            if given and levels[0] not in given:
+                raise InputError(unknown(f"value of '{members[0]}' for", levels[0], dict.fromkeys(given)))
+            return outcome_probabilities(names, values)
         if len(members) == 1:
             return softmax([self.linear_predictor(members[0], values, covariates, 1)[..., 0], 0.0])
         return softmax([0.0, *(self.linear_predictor(m, values, covariates, 1)[..., 0] for m in members[1:])])
