@@ -31,7 +31,8 @@ from epclab.inference.posterior import Posterior
 from epclab.language.model import Model, model_from_record
 from epclab.language.paths import PathModel, Regression
 
-FORMAT = 1
+# Format 2 adds fields that have defaults, so format 1 needs no migration.
+FORMAT = 2
 MAX_BYTES = 4 * 2**30
 MAX_RECORD_BYTES = 512 * 2**20
 # The only classes that a file can name. Renaming one of their fields changes the format.
@@ -39,7 +40,6 @@ PLAIN: dict[str, Any] = {
     c.__name__: c for c in (Fit, Information, Posterior, PathPosterior, PathModel, Regression, LitterData, Study)
 }
 SAVED = (Model, PathModel, Fit, Posterior, PathPosterior, Study)
-CACHES = ("_intervals",)
 
 
 def _packed(value: Any, arrays: list[np.ndarray]) -> Any:
@@ -73,7 +73,7 @@ def _packed(value: Any, arrays: list[np.ndarray]) -> Any:
         case list() | tuple():
             return {"tuple" if isinstance(value, tuple) else "list": [_packed(item, arrays) for item in value]}
         case _ if type(value).__name__ in PLAIN:
-            names = [field.name for field in fields(value) if field.name not in CACHES]
+            names = [field.name for field in fields(value)]
             return {type(value).__name__: {name: _packed(getattr(value, name), arrays) for name in names}}
         case _ if hasattr(value, "isoformat"):
             return {"date": value.isoformat()}
@@ -163,11 +163,10 @@ def load(path: PathLike) -> Any:
         with zipfile.ZipFile(user_path(path)) as archive:
             _check_size(archive, path)
             record = json.loads(archive.read("record.json"))
-            if record["epclab_format"] != FORMAT:
+            if record["epclab_format"] not in range(1, FORMAT + 1):
                 raise InputError(
                     f"{path} has format {record['epclab_format']}, from epclab {record['epclab_version']}. This "
-                    "version "
-                    f"reads format {FORMAT}; upgrade epclab."
+                    f"version reads formats up to {FORMAT}; upgrade epclab."
                 )
             return _unpacked(record["content"], archive)
     except InputError:

@@ -29,7 +29,7 @@ def test_svalbard_maxima(svalbard):
         24 + 2 * 1335.89857, abs=2e-3
     )
     assert "boundary (s1 = s3; s4 = phi)" in str(caught[0].message) and "min_captures=2" in str(caught[1].message)
-    assert set(ordered.summary().query("note == 'boundary'").index) == {"s1", "s3", "s4", "phi"}
+    assert set(ordered.summary().query("note == 'boundary'").index) == {"s1", "s3", "s4"}
     selected = epc.fit(epc.models.polar_bear(ordered=False), svalbard, min_captures=2)
     assert selected.loglik == pytest.approx(-1274.75341, abs=1e-3) and not selected.warnings
     assert selected.values == pytest.approx(free.values | {"phi": 0.8886, "p": 0.2136}, abs=1e-3)

@@ -41,7 +41,7 @@ def test_a_fit_comes_back_whole(tmp_path):
     assert epc.derive(loaded).equals(epc.derive(fit))
     record = json.loads(zipfile.ZipFile(tmp_path / "result.epc").read("record.json"))
     assert [record[key] for key in ("epclab_format", "epclab_version", "seed", "data_checksum")] == [
-        1,
+        2,
         epc.__version__,
         7,
         fit.data.checksum,
@@ -100,7 +100,7 @@ def test_bad_files_are_refused(tmp_path):
         return lambda parts: parts | {"record.json": parts["record.json"].replace(old, new)}
 
     for change, message in [
-        (replaced(b'"epclab_format": 1', b'"epclab_format": 2'), "upgrade epclab"),
+        (replaced(b'"epclab_format": 2', b'"epclab_format": 3'), "upgrade epclab"),
         (replaced(b"~ trend", b"~ I(exit())"), "not allowed in a formula"),
         (replaced(b'{"Information"', b'{"Popen"'), "damaged"),
         (replaced(fit.data.checksum.encode(), b"0"), "checksum"),

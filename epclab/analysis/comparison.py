@@ -25,12 +25,21 @@ def _difference(one: Result, other: Result) -> str | None:
         np.array_equal(getattr(one.data, k), getattr(other.data, k)) for k in ("events", "counts", "lost", "unsurveyed")
     ):
         return "were fitted to different data"
+    if not np.allclose(one.data.intervals, other.data.intervals):
+        return "were fitted to data that differ in their intervals"
     if one.min_captures != other.min_captures:
         return "differ in min_captures"
     if (one.model._resolved.entry is None) != (other.model._resolved.entry is None):
         return "differ in whether first events count in the likelihood"
     trials = [sorted(t.outcomes for t in result.model._constraints.trials.values()) for result in (one, other)]
     return "were fitted with different tables of trials" if trials[0] != trials[1] else None
+
+
+def _shared_c_hat(fits: Mapping[str, Fit]) -> float | None:
+    values = {fit.c_hat for fit in fits.values()}
+    if len(values) > 1:
+        raise InputError("These fits allow for different values of c_hat. Give compare the one to use, as c_hat=.")
+    return None if values == {1} else values.pop()
 
 
 def _by_aic(fits: Mapping[str, Fit], c_hat: float | None) -> pd.DataFrame:
@@ -85,7 +94,10 @@ def _label(position: int, result: Result) -> str:
 
 
 def compare(results: Mapping[str, Result] | Sequence[Result], *, c_hat: float | None = None) -> pd.DataFrame:
-    """A table with the best model first: AIC for fits (QAIC, given `c_hat`), and LOO for posteriors."""
+    """A table with the best model first: AIC for fits, and LOO for posteriors.
+
+    Fits are ranked by QAIC if `c_hat` is given here, or if they all came from `with_c_hat`.
+    """
     if isinstance(results, Result) or len(results) < 2:
         raise InputError("compare takes a list of two or more fits, or a dict of them by name.")
     named: dict[str, Any] = (
@@ -100,7 +112,7 @@ def compare(results: Mapping[str, Result] | Sequence[Result], *, c_hat: float | 
     if all(isinstance(result, Fit) for result in named.values()):
         if c_hat is not None and not 1 <= c_hat < np.inf:
             raise InputError(f"c_hat must be at least 1, not {c_hat}. Where its estimate is lower, use AIC.")
-        return _by_aic(named, c_hat)
+        return _by_aic(named, c_hat or _shared_c_hat(named))
     if c_hat is None and all(isinstance(result, Posterior) for result in named.values()):
         return _by_loo(named)
     raise InputError("Compare fits with fits, or posteriors with posteriors. c_hat applies to fits only.")

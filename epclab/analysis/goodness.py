@@ -56,7 +56,7 @@ def _score(fit: Fit, data: Histories, rng: np.random.Generator) -> np.ndarray:
         own -= own[
             int(np.argmax([fit.values.get(name, 0) for name in shares.names])) if shares.choice.is_simplex else 1
         ]
-    inside = [name for name in fit.values if fit.boundary.get(name) not in (f"{name} = 0", f"{name} = 1")]
+    inside = [name for name in fit.values if not fit._information.is_at_end(name)]
     return np.array([slope[layout.slots[name]] if name in layout.slots else 0.0 for name in inside])
 
 

@@ -80,7 +80,7 @@ def _standard_errors(
         found = fit(model, data, starts=1, start=values, min_captures=options.get("min_captures", 1))
     if not found.converged:
         raise InputError(f"The model '{model.name}' did not converge on this design. Add occasions, or simplify it.")
-    return pd.Series(found._se, found._names) * math.sqrt(times)
+    return pd.Series(found._intervals.se, found._names) * math.sqrt(times)
 
 
 def plan(

@@ -9,8 +9,13 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, listing
-from epclab.inference.result import Result
+from epclab.inference.places import At, assumed_for, groups_never_met, places_asked_for
+from epclab.inference.result import Result, with_assumed
+from epclab.language.model import Model
 from epclab.language.values import outcome_lookup
+
+Values = Mapping[str, Any]
+Function = Callable[[dict[str, float]], Any]
 
 
 def require_result(result: Any) -> Result:
@@ -19,7 +24,7 @@ def require_result(result: Any) -> Result:
     return result
 
 
-def draw_by_draw(function: Callable[[dict[str, float]], Any], values: Mapping[str, Any]) -> dict[str, np.ndarray]:
+def draw_by_draw(function: Function, values: Values) -> dict[str, np.ndarray]:
     """Call a function of plain numbers on each draw. It returns one number, or several by name."""
     columns = dict(zip(values, (column.tolist() for column in np.broadcast_arrays(*values.values()))))
     results = [function(dict(zip(columns, row))) for row in zip(*columns.values())]
@@ -32,29 +37,69 @@ def draw_by_draw(function: Callable[[dict[str, float]], Any], values: Mapping[st
         raise InputError("The function must return one number, or a dict of numbers by name.") from None
 
 
+def _quantities(model: Model, function: Function | None, values: Values, rates: Values) -> dict[str, Any]:
+    if function is None:
+        return {name: quantity.evaluate(outcome_lookup(rates)) for name, quantity in model._statement.derived.items()}
+    try:
+        return draw_by_draw(function, {**values, **rates})
+    except KeyError as error:
+        raise InputError(f"The function asks for {error}, but the parameters are: {listing(rates)}.") from error
+
+
+def _varying_that_matter(result: Result, function: Function | None, place: Values) -> list[str]:
+    """The varying parameters that the quantities depend on, found by moving each a little."""
+    model, values = result.model, {name: np.full(2, value) for name, value in result.values.items()}
+    rates, found = model.rates(values, place), []
+    for leader in model._resolved.formulas:
+        moved = {name: np.broadcast_to(rate, 2) for name, rate in rates.items()}
+        for choice in model._statement.choices.values():
+            if model._constraints.root(choice.name) == leader:
+                # Towards unequal shares, so that a simplex still sums to one and every member moves.
+                goal = np.sqrt(np.arange(1.0, choice.size + 1))
+                for member, share in zip(choice.members, goal / goal.sum()):
+                    moved[member] = moved[member] + np.array([0, 0.01]) * (share - moved[member])
+        if any(np.ptp(quantity) > 0 for quantity in _quantities(model, function, values, moved).values()):
+            found.append(leader)
+    return found
+
+
 def derive(
-    result: Result,
-    function: Callable[[dict[str, float]], Any] | None = None,
-    *,
-    at: Mapping[str, Any] | None = None,
-    level: float = 0.95,
+    result: Result, function: Function | None = None, *, at: At | None = None, level: float = 0.95
 ) -> pd.DataFrame:
     """The model's own derived quantities, or those of `function`, with intervals.
 
-    `function` gets a dict of every parameter's value, and returns a number or a dict of numbers. Varying
-    parameters are taken at the covariates `at`, and otherwise at `result.typical`.
+    Parameters
+    ----------
+    result
+        A fit or a posterior.
+    function
+        It gets a dict of every parameter's value, and returns a number or a dict of numbers.
+    at
+        The covariates at which varying parameters are taken: a dict, or a DataFrame for the quantities at each of
+        its rows. A covariate that matters and is left out is taken at `result.typical`; a `FitWarning` says so, and
+        the table's `attrs["assumed"]` records it.
+    level
+        The intervals' coverage.
     """
-    model, place = require_result(result).model, result._place(at)
+    model = require_result(result).model
     if function is None and not model._statement.derived:
         raise InputError(f"The model '{model.name}' has no derived quantity of its own. Pass a function of the values.")
 
-    def quantities(values: Mapping[str, Any]) -> dict[str, Any]:
-        rates = model.rates(values, place)
-        if function is None:
-            return {name: q.evaluate(outcome_lookup(rates)) for name, q in model._statement.derived.items()}
-        try:
-            return draw_by_draw(function, {**values, **rates})
-        except KeyError as error:
-            raise InputError(f"The function asks for {error}, but the parameters are: {listing(rates)}.") from error
+    def summarised(place: Values) -> pd.DataFrame:
+        def quantities(values: Values) -> dict[str, Any]:
+            return _quantities(model, function, values, model.rates(values, place))
 
-    return result._summarised(quantities, level)
+        return result._summarised(quantities, level, at=place)
+
+    is_several = isinstance(at, pd.DataFrame) or any(np.ndim(value) for value in (at or {}).values())
+    rows = places_asked_for(at).to_dict("records") if is_several else [at or {}]
+    places = [result._place(row) for row in rows]
+    varying = _varying_that_matter(result, function, places[0])
+    if problems := groups_never_met([result._likelihood.binding.designs[name] for name in varying], places):
+        raise InputError(problems)
+    tables = [summarised(place) for place in places]
+    table = tables[0]
+    if is_several:
+        table = pd.concat(tables, keys=[tuple(row.values()) for row in rows], names=[*rows[0], "quantity"])
+    formulas = [model._resolved.formulas[name] for name in varying]
+    return with_assumed(table, assumed_for(formulas, rows[0], result.typical))

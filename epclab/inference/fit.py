@@ -3,44 +3,55 @@
 from __future__ import annotations
 
 import itertools
+import numbers
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, logit, ndtri, xlogy
+from scipy.special import xlogy
 
-from epclab._errors import InputError, checked_seed, listing, tail_probability, whole_number
+from epclab._errors import InputError, checked_seed, listing, whole_number
 from epclab._version import __version__
 from epclab.data.histories import Histories
 from epclab.engine.likelihood import likelihood_of
 from epclab.engine.shadowing import ambiguous_names
+from epclab.inference.fit_draws import DRAWS, FitDraws, as_columns
 from epclab.inference.information import Information, information
-from epclab.inference.optimise import Summit, climb, one_blas_thread
-from epclab.inference.profile import held_at, profile_interval
+from epclab.inference.intervals import Intervals, critical_value
+from epclab.inference.maxima import SAME_HEIGHT, maxima
+from epclab.inference.optimise import Summit, maximise, one_blas_thread
+from epclab.inference.profile import held_at, with_progress
 from epclab.inference.result import Result, announce, draw_summary, selection_warning
 from epclab.inference.space import Space
+from epclab.language.expressions import Choice
 from epclab.language.model import Model
 from epclab.language.statement import require_known
 
-SAME_MAXIMUM = 1e-2
-DRAWS = 4_000
-# A standard error on the logit scale above which that scale stretches an interval over nearly all of 0 to 1.
-STEEP = 1.2
+# The information matrix has a row and a column for each, and several copies of it must fit in memory.
+MOST_PARAMETERS = 10_000
+# Showing a fit must be quick: the profile intervals that it waits for, times the parameters refitted for each.
+MOST_PROFILING_WHEN_SHOWN = 2_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Result):
-    """A maximum likelihood fit. `loglik` is conditional on first events, unless the model has initial shares."""
+    """A maximum likelihood fit. `loglik` is conditional on first events, unless the model has initial shares.
+
+    `c_hat` is the overdispersion that its intervals allow for: 1, unless it came from `with_c_hat`.
+    """
 
     loglik: float
     converged: bool
     _estimates: dict[str, float]
     _information: Information
     _start_logliks: tuple[float, ...]
-    _intervals: dict[Any, tuple[float, float]] = field(default_factory=dict)
+    # Files of format 1 do not hold these.
+    _maxima: pd.DataFrame | None = None
+    _rival: int | None = None
+    c_hat: float = 1.0
 
     @property
     def values(self) -> dict[str, float]:
@@ -67,18 +78,21 @@ class Fit(Result):
 
     @property
     def maxima(self) -> pd.DataFrame:
-        """Each maximum found, best first, with the number of starts that reached it."""
+        """Each maximum found, best first, with the number of starts that reached it, and its estimates."""
+        if self._maxima is not None:
+            return self._maxima.copy()
         found: dict[float, int] = {}
         for value in sorted(self._start_logliks, reverse=True):
-            top = next((top for top in found if top - value < SAME_MAXIMUM), value)
+            top = next((top for top in found if top - value < SAME_HEIGHT), value)
             found[top] = found.get(top, 0) + 1
-        return pd.DataFrame({"loglik": list(found), "starts": list(found.values())})
+        heights = pd.DataFrame({"loglik": list(found), "starts": list(found.values())})
+        return pd.concat([heights, pd.DataFrame([self._estimates])], axis=1)
 
     @property
     def covariance(self) -> pd.DataFrame:
         """On the natural scale; missing for parameters that have no standard error."""
-        known = np.where(np.isnan(self._se), np.nan, 1.0)
-        return pd.DataFrame(self._information.covariance * np.outer(known, known), self._names, self._names)
+        known = np.where(np.isnan(self._intervals.se), np.nan, 1.0)
+        return pd.DataFrame(self._intervals.covariance * np.outer(known, known), self._names, self._names)
 
     @property
     def initial_loglik(self) -> float:
@@ -93,45 +107,45 @@ class Fit(Result):
         return list(self._estimates)
 
     @cached_property
-    def _x(self) -> np.ndarray:
-        return self._likelihood.layout.vector(self._estimates)
+    def _intervals(self) -> Intervals:
+        return Intervals(self._likelihood, self._estimates, self.loglik, self._information, self.c_hat)
 
-    @cached_property
-    def _se(self) -> np.ndarray:
-        se = np.sqrt(np.diag(self._information.covariance))
-        at_end = [self.boundary.get(name) in (f"{name} = 0", f"{name} = 1") for name in self._names]
-        return np.where(self._information.confounded | np.array(at_end, bool), np.nan, se)
+    def with_c_hat(self, c_hat: float) -> Fit:
+        """The same fit, with standard errors and intervals that allow for overdispersion.
+
+        Variances are multiplied by `c_hat`, in `summary`, `predict`, `epc.derive` and `epc.demography`, and
+        `epc.compare` uses QAIC. The estimates stay as they are, and so does any bias in them.
+
+        Parameters
+        ----------
+        c_hat
+            At least 1. `epc.goodness_of_fit(fit).c_hat` estimates it.
+        """
+        if isinstance(c_hat, bool) or not isinstance(c_hat, numbers.Real) or not 1 <= float(c_hat) < np.inf:
+            raise InputError(
+                f"c_hat must be at least 1, not {c_hat!r}. Where its estimate is lower, use the fit as is."
+            )
+        return replace(self, c_hat=float(c_hat))
 
     def summary(self, level: float = 0.95, parameters: Sequence[str] | None = None) -> pd.DataFrame:
         """Estimates with intervals: Wald on the logit scale, or by profile for a probability on or near a boundary."""
         require_known("estimated parameter", parameters or (), self._names)
-        estimate, margin = np.array(list(self._estimates.values())), -ndtri(tail_probability(level)) * self._se
-        shares = {name for part in self._likelihood.layout.shares for name in part.names}
-        is_share = np.array([name in shares for name in self._names], bool)
-        with np.errstate(all="ignore"):
-            lower, upper = (
-                np.where(is_share, expit(logit(estimate) + side / (estimate * (1 - estimate))), estimate + side)
-                for side in (-margin, margin)
-            )
-            steep = is_share & (self._se > STEEP * estimate * (1 - estimate))
-        notes = np.where(self._information.confounded, "not identifiable", "").astype(object)
-        for k, name in enumerate(self._names):
-            if (name in self.boundary or steep[k]) and not notes[k] and name in (parameters or self._names):
-                notes[k] = "boundary" if name in self.boundary else "near a boundary"
-                if is_share[k]:
-                    lower[k], upper[k] = self.profile_interval(name, level)
-        columns = {"estimate": estimate, "se": self._se, "lower": lower, "upper": upper, "note": notes}
-        table = pd.DataFrame(columns, index=self._names)
-        return table if parameters is None else table.loc[list(parameters)]
+        return self._intervals.table(self._names if parameters is None else parameters, level)
+
+    def _shown(self) -> tuple[pd.DataFrame, list[str]]:
+        waiting = self._intervals.still_to_profile(0.95)
+        if len(waiting) * len(self._names) <= MOST_PROFILING_WHEN_SHOWN:
+            return super()._shown()
+        note = (
+            f"The intervals of {len(waiting):,} estimates on or near a boundary are slow to find, and are left blank "
+            f"here. summary() gives them all, and summary(parameters=[{waiting[0]!r}]) gives one."
+        )
+        return self._intervals.table(self._names, 0.95, blank=waiting), [*self.warnings, note]
 
     def profile_interval(self, parameter: str, level: float = 0.95) -> tuple[float, float]:
         """The values that a likelihood ratio test would not reject."""
         require_known("estimated parameter", [parameter], self._names)
-        if (parameter, level) not in self._intervals:
-            se = float(self._se[self._names.index(parameter)])
-            found = profile_interval(self._likelihood, self._x, self.loglik, parameter, se, tail_probability(level))
-            self._intervals[parameter, level] = found
-        return self._intervals[parameter, level]
+        return self._intervals.by_profile(parameter, level)
 
     def profile(self, *parameters: str, points: int = 21) -> pd.Series:
         """The profile log-likelihood on a grid around the estimate: a curve for one parameter, a surface for two."""
@@ -145,63 +159,52 @@ class Fit(Result):
             ends += np.where(np.isin(ends, [0, 1]), [1e-4, -1e-4], 0)
             grids.append(np.linspace(ends[0], ends[1], whole_number("points", points, 3, 200)).tolist())
         places = list(itertools.product(*grids))
-        heights = [held_at(self._likelihood, self._x, dict(zip(parameters, place))) for place in places]
+        heights = [held_at(self._likelihood, self._intervals.x, dict(zip(parameters, place))) for place in places]
         index = pd.MultiIndex.from_tuples(places, names=parameters)
         return pd.Series(heights, index if len(parameters) == 2 else index.get_level_values(0), name="loglik")
 
     def initial_states(self, level: float = 0.95) -> pd.DataFrame:
         """Each state's share at first capture, with Wilson intervals."""
-        counts, z = self._first_events(), -ndtri(tail_probability(level))
+        counts, z = self._first_events(), critical_value(level)
         n, share = counts.sum(), counts / counts.sum()
         centre, margin = (counts + z * z / 2) / (n + z * z), z * np.sqrt(counts * (1 - share) + z * z / 4) / (n + z * z)
         se = np.sqrt(share * (1 - share) / n)
         return pd.DataFrame({"estimate": share, "se": se, "lower": centre - margin, "upper": centre + margin})
 
-    def _moved(self, changes: np.ndarray) -> dict[str, np.ndarray]:
-        """Apply changes (draws, names) on the logit scale, or near a boundary on the natural scale, cut off there."""
-        layout = self._likelihood.layout
-        shift = np.zeros((len(changes), layout.size))
-        shift[:, [layout.slots[name] for name in self._names]] = changes
-        x = self._x + shift
-        for shares in layout.shares:
-            slots = [layout.slots[name] for name in shares.names if name in self._estimates]
-            if slots and not shares.choice.is_simplex:
-                shift[:, slots[0] + 1] = -shift[:, slots[0]]
-                slots.append(slots[0] + 1)
-            if slots:
-                base, change = self._x[slots], shift[:, slots]
-                steep = change.std(axis=0) >= STEEP * base * (1 - base)
-                stretched = base * np.exp(change / np.where(steep, np.inf, base))
-                weights = np.where(steep, np.maximum(base + change, 0), stretched)
-                x[:, slots] = base.sum() * weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
-        return layout.values(x)
-
     def _draws(self) -> dict[str, np.ndarray]:
-        rng, covariance = np.random.default_rng(self.seed), self._information.covariance
-        half = rng.multivariate_normal(np.zeros(len(covariance)), covariance, DRAWS // 2, check_valid="ignore")
-        return self._moved(np.stack([half, -half], axis=1).reshape(DRAWS, -1))
+        return FitDraws(self._intervals, self.seed).draws(0.95)
 
-    def _summarised(self, quantities: Any, level: float, most_draws: int | None = None) -> pd.DataFrame:
-        """Draws from the normal approximation on the link scale carry the uncertainty."""
-        flat = self._information.flat
-        nudges = np.vstack([np.zeros(len(flat)), 1e-6 * (flat / np.abs(flat).max(axis=0, initial=1e-300)).T])
-        near, draws = self._moved(nudges), self._draws()
-        found = quantities({name: np.append(near[name], draws[name][:most_draws]) for name in near})
-        count = len(nudges) + min(most_draws or DRAWS, DRAWS)
-        columns = np.column_stack([np.broadcast_to(values, count) for values in found.values()])
-        table = draw_summary(columns[len(nudges) :], list(found), level).rename(
-            columns={"mean": "estimate", "sd": "se"}
-        )
-        table["estimate"] = columns[0]
+    def _summarised(
+        self, quantities: Any, level: float, most_draws: int | None = None, at: Mapping[str, Any] | None = None
+    ) -> pd.DataFrame:
+        source = FitDraws(self._intervals, self.seed)
+        near, draws = source.along_ridges(), source.draws(level, source.bearing_on(quantities))
+        draws = {name: values[:most_draws] for name, values in draws.items()}
+        found = quantities({name: np.append(near[name], draws[name]) for name in near})
+        nudged = 1 + self._information.flat.shape[1]
+        columns = as_columns(found, nudged + min(most_draws or DRAWS, DRAWS))
+        table = draw_summary(columns[nudged:], pd.Index(list(found)), level)
+        table = table.rename(columns={"mean": "estimate", "sd": "se"}).assign(estimate=columns[0])
         # A quantity that changes along a ridge of the likelihood is not estimated at all.
-        on_ridge = np.abs(columns[: len(nudges)] - columns[0]).max(axis=0) > 1e-8 * np.maximum(np.abs(columns[0]), 0.1)
+        on_ridge = np.abs(columns[:nudged] - columns[0]).max(axis=0) > 1e-8 * np.maximum(np.abs(columns[0]), 0.1)
         table.loc[on_ridge, ["se", "lower", "upper"]] = np.nan
-        return table.set_axis(pd.Index(list(found)))
+        if at is not None:
+            parameters = self.model.rates(draws, at) | draws
+            for row, column in enumerate(columns[nudged:].T):
+                twin = next((name for name, own in parameters.items() if np.abs(own - column).max() < 1e-12), None)
+                if twin and np.ptp(column):
+                    table.iloc[row] = list(self._intervals.of_parameter(twin, at, level))
+        return table
+
+    def _predicted(self, choice: Choice, places: Sequence[Mapping[str, Any]], level: float) -> pd.DataFrame:
+        cells = [(member, place) for place in places for member in choice.members]
+        return pd.DataFrame([self._intervals.of_parameter(*cell, level) for cell in with_progress(cells)])
 
     def _headline(self) -> str:
+        widened = f"; intervals widened for c-hat {self.c_hat:.2f}" if self.c_hat != 1 else ""
         return (
             f"{self.model.name}, by maximum likelihood on {self._about_data()}: log-likelihood {self.loglik:.3f}, "
-            f"{self.rank} estimable parameters, AIC {self.aic:.2f}"
+            f"{self.rank} estimable parameters, AIC {self.aic:.2f}{widened}"
         )
 
 
@@ -224,14 +227,14 @@ def _warnings(names: list[str], best: Summit, summits: list[Summit], found: Info
     if found.boundary:
         messages.append(
             f"The estimate is on a boundary ({'; '.join(dict.fromkeys(found.boundary.values()))}), where standard "
-            "errors are a poor guide. For probabilities there, the summary gives profile likelihood intervals."
+            "errors are a poor guide. For probabilities there, summary and predict give profile likelihood intervals."
         )
     for group in _confounded(names, found):
         fault = (
             f"cannot tell {listing(group[:-1])} and {group[-1]} apart" if group[1:] else f"say nothing about {group[0]}"
         )
         messages.append(f"Not identifiable: the data {fault}. Such estimates are arbitrary; fix or tie a parameter.")
-    if len(summits) > 2 and sum(best.loglik - summit.loglik < SAME_MAXIMUM for summit in summits) == 1:
+    if len(summits) > 2 and sum(best.loglik - summit.loglik < SAME_HEIGHT for summit in summits) == 1:
         messages.append(
             f"Only one of {len(summits)} starts reached this maximum, so a higher one may exist. Raise starts."
         )
@@ -261,6 +264,8 @@ def fit(
         raise InputError(
             f"'{layout.effects[0].names[0]}' belongs to a random effect. Fit such a model with epc.sample."
         )
+    if (count := len(layout.names)) > MOST_PARAMETERS:
+        raise InputError(f"The model has {count:,} parameters, past the limit of {MOST_PARAMETERS:,}. Simplify it.")
     if (data.first == len(data.occasions) - 1).all():
         raise InputError(
             f"{data.source}: every animal was first caught on the last occasion, so nothing can be fitted."
@@ -268,7 +273,7 @@ def fit(
     space, rng = Space(layout), np.random.default_rng(seed)
     points = [space.central_point() if start is None else space.point(likelihood.binding.vector(start))]
     points += [space.random_point(rng) for _ in range(starts - 1)]
-    summits = [climb(likelihood, space, point, max_iterations) for point in points]
+    summits = [maximise(likelihood, space, point, max_iterations) for point in points]
     summits = [summit for summit in summits if np.isfinite(summit.loglik)]
     if not summits:
         raise InputError(
@@ -277,12 +282,13 @@ def fit(
     best = max(summits, key=lambda summit: summit.loglik)
     with one_blas_thread():
         found = information(likelihood, best.x)
-    messages = _warnings(layout.names, best, summits, found) + selection_warning(data, min_captures)
+    reached = maxima(likelihood, summits, set(itertools.compress(layout.names, found.confounded)))
+    messages = _warnings(layout.names, best, summits, found) + reached.warnings + selection_warning(data, min_captures)
     messages += ambiguous_names(model, data) + likelihood.binding.unknown_groups()
     announce(messages)
     estimates = layout.values(best.x)
     estimates |= {name: min(estimates[name], 1.0) for s in layout.shares for name in s.names if name in estimates}
     return Fit(
         model, data, min_captures, seed, tuple(messages), __version__, best.loglik, best.converged, estimates, found,
-        tuple(summit.loglik for summit in summits),
+        tuple(summit.loglik for summit in summits), reached.table, reached.rival,
     )  # fmt: skip

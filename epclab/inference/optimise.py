@@ -10,8 +10,11 @@ import numpy as np
 from scipy.optimize import minimize
 from threadpoolctl import ThreadpoolController
 
-from epclab.engine.likelihood import Likelihood
+from epclab.engine.likelihood import Likelihood, Objective
+from epclab.inference.edges import PROBE, edges
 from epclab.inference.space import Space
+
+MOST_RESCUES = 5
 
 
 @functools.cache
@@ -32,9 +35,26 @@ class Summit(NamedTuple):
     converged: bool
 
 
-def climb(likelihood: Likelihood, space: Space, point: np.ndarray, iterations: int, precision: float = 1e-7) -> Summit:
+def _less(objective: Objective, penalty: Objective) -> Objective:
+    def difference(point: np.ndarray) -> tuple[float, np.ndarray]:
+        (value, gradient), (cost, cost_gradient) = objective(point), penalty(point)
+        return value - cost, gradient - cost_gradient
+
+    return difference
+
+
+def climb(
+    likelihood: Likelihood,
+    space: Space,
+    point: np.ndarray,
+    iterations: int,
+    precision: float = 1e-7,
+    penalty: Objective | None = None,
+) -> Summit:
     """Stops when no derivative exceeds `precision` times the root of the number of animals."""
     objective, scale = likelihood.objective(space.program), math.sqrt(len(likelihood.data))
+    if penalty:
+        objective = _less(objective, penalty)
     value, gradient = objective(point)
     if not math.isfinite(value) or not space.size:
         return Summit(value, space.parameters(point), math.isfinite(value))
@@ -53,3 +73,20 @@ def climb(likelihood: Likelihood, space: Space, point: np.ndarray, iterations: i
         if converged or found.nit >= iterations:
             break
     return Summit(-float(found.fun), space.parameters(point), converged)
+
+
+def maximise(likelihood: Likelihood, space: Space, point: np.ndarray, iterations: int) -> Summit:
+    """Climb, and free any probability that got stuck near 0 or 1, where its logit has almost no slope to follow."""
+    summit = climb(likelihood, space, point, iterations)
+    for _ in range(MOST_RESCUES):
+        if not summit.converged:
+            break
+        stuck = [edge for edge in edges(likelihood, summit.x) if edge.slope > 0]
+        if not stuck:
+            break
+        inside = summit.x + sum((edge.inwards + math.log(0.05 / PROBE)) * edge.direction for edge in stuck)
+        again = climb(likelihood, space, space.point(inside), iterations)
+        if not again.loglik > summit.loglik + 1e-6:
+            break
+        summit = again
+    return summit

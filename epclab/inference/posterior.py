@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,6 +15,7 @@ from epclab._errors import InputError, checked_seed, whole_number
 from epclab.inference.nuts import Settings, about_chains, chain_lengths, even_part, inference_data, run_nuts
 from epclab.inference.prior_choice import PriorChoice
 from epclab.inference.result import Result, draw_summary
+from epclab.language.expressions import Choice
 
 # Numbers in the table of each animal's log-likelihood for each draw: 800 MB.
 MOST_POINTWISE = 100_000_000
@@ -71,12 +72,21 @@ class Posterior(Draws, Result):
     _diagnostics: pd.DataFrame
     _diverging: np.ndarray
 
-    def _summarised(self, quantities: Any, level: float, most_draws: int | None = None) -> pd.DataFrame:
+    def _summarised(
+        self, quantities: Any, level: float, most_draws: int | None = None, at: Mapping[str, Any] | None = None
+    ) -> pd.DataFrame:
         count = int(self._is_drawn.sum())
         picked = np.linspace(0, count - 1, min(most_draws or count, count)).astype(int)
         found = quantities({name: draws[picked] for name, draws in self._draws().items()})
         columns = np.column_stack([np.broadcast_to(values, len(picked)) for values in found.values()])
         return draw_summary(columns, pd.Index(list(found)), level)
+
+    def _predicted(self, choice: Choice, places: Sequence[Mapping[str, Any]], level: float) -> pd.DataFrame:
+        def rates(values: Mapping[str, Any]) -> dict[int, Any]:
+            found = [self.model._resolved.rates(values, place, [choice]) for place in places]
+            return dict(enumerate(rate for members in found for rate in members.values()))
+
+        return self._summarised(rates, level)
 
     def prior_draws(self, draws: int = 4_000, seed: int | None = 0) -> pd.DataFrame:
         """Draws from the joint prior of the same parameters."""

@@ -3,16 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
+from typing import TypeVar
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import ndtri
+from scipy.special import logit
+from tqdm import tqdm
 
 from epclab.engine.likelihood import Likelihood
+from epclab.inference.edges import Rate
 from epclab.inference.optimise import climb
 from epclab.inference.ordering import Contradiction
 from epclab.inference.space import Space
+
+# The stiffness of the spring that holds a rate's log-odds in place. It gives way by less than a thousandth.
+SPRING = 1e4
+
+Item = TypeVar("Item")
+
+
+def with_progress(items: Iterable[Item]) -> Iterable[Item]:
+    """A profile interval takes a dozen fits, so a long run of them says what it is doing."""
+    return tqdm(items, "Profile intervals", delay=2, leave=False, unit="interval")
 
 
 def held_at(likelihood: Likelihood, x: np.ndarray, held: Mapping[str, float]) -> float:
@@ -26,18 +39,36 @@ def held_at(likelihood: Likelihood, x: np.ndarray, held: Mapping[str, float]) ->
     return climb(likelihood, space, space.point(x, margin=1e-3), 1000, precision=2e-4).loglik
 
 
+def rate_profile(likelihood: Likelihood, x: np.ndarray, rate: Rate, direction: np.ndarray) -> Callable[[float], float]:
+    """The profile of a regression's probability. Each climb starts by moving the coefficients along `direction`."""
+    space = Space(likelihood.layout)
+    # Coefficients are linear in the optimiser's numbers, with a constant last.
+    origin = space.parameters(np.zeros(space.size))
+    columns = [rate.logits @ (space.parameters(unit) - origin) for unit in np.eye(space.size)]
+    of_numbers = Rate(np.column_stack([*columns, rate.logits @ origin]), rate.outcome)
+    estimate, gradient = rate.log_odds(x)
+
+    def height(probability: float) -> float:
+        def spring(numbers: np.ndarray) -> tuple[float, np.ndarray]:
+            log_odds, slope = of_numbers.log_odds(np.append(numbers, 1.0))
+            stretch = log_odds - logit(probability)
+            return SPRING * stretch**2 / 2, SPRING * stretch * slope[:-1]
+
+        start = x + direction * (logit(probability) - estimate) / (gradient @ direction)
+        return climb(likelihood, space, space.point(start, margin=1e-3), 1000, precision=2e-4, penalty=spring).loglik
+
+    return height
+
+
 def profile_interval(
-    likelihood: Likelihood, x: np.ndarray, top: float, name: str, se: float, tail: float
+    drop: Callable[[float], float], estimate: float, se: float, is_probability: bool, critical: float
 ) -> tuple[float, float]:
-    """Where the profile falls below the top by half the chi-square quantile, or else the end of the range."""
-    estimate, critical = float(x[likelihood.layout.slots[name]]), -float(ndtri(tail))
-    is_probability = any(name in shares.names for shares in likelihood.layout.shares)
+    """Where the profile's `drop` from its top reaches half the square of `critical`, or else the end of the range."""
     known = {estimate: -critical}
 
     def excess(value: float) -> float:
         if value not in known:
-            drop = top - held_at(likelihood, x, {name: value})
-            known[value] = min(math.sqrt(max(2 * drop, 0)), 50) - critical
+            known[value] = min(math.sqrt(max(2 * drop(value), 0)), 50) - critical
         return known[value]
 
     def limit(side: int) -> float:

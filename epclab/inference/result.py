@@ -11,15 +11,32 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epclab._errors import FitWarning, InputError, tail_probability, warn
+from epclab._errors import FitWarning, InputError, listing, tail_probability, warn
 from epclab.data.histories import Histories
 from epclab.engine.likelihood import Likelihood, likelihood_of
+from epclab.inference.places import (
+    At,
+    about_assumed,
+    assumed_for,
+    groups_never_met,
+    places_asked_for,
+    places_in_the_data,
+    typical_in,
+)
 from epclab.language.constraints import choice_named
+from epclab.language.expressions import Choice
+from epclab.language.factors import label
 from epclab.language.model import Model
 
 
 def announce(messages: Sequence[str]) -> None:
     warn(messages, FitWarning)
+
+
+def with_assumed(table: pd.DataFrame, assumed: dict[str, Any]) -> pd.DataFrame:
+    announce(about_assumed(assumed))
+    table.attrs["assumed"] = assumed
+    return table
 
 
 def selection_warning(data: Histories, min_captures: int) -> list[str]:
@@ -46,13 +63,17 @@ class Shown:
     def summary(self) -> pd.DataFrame:
         raise NotImplementedError
 
+    def _shown(self) -> tuple[pd.DataFrame, list[str]]:
+        return self.summary(), list(self.warnings)
+
     def __repr__(self) -> str:
-        table = self.summary().to_string(float_format=_figure)
-        return "\n".join([self._headline(), table, *(f"Warning: {text}" for text in self.warnings)])
+        table, notes = self._shown()
+        return "\n".join([self._headline(), table.to_string(float_format=_figure), *(f"Warning: {n}" for n in notes)])
 
     def _repr_html_(self) -> str:
-        notes = "".join(f"<p>⚠ {html.escape(text)}</p>" for text in self.warnings)
-        table = self.summary().to_html(float_format=_figure, border=0, max_rows=80, na_rep="–")
+        summary, warnings = self._shown()
+        notes = "".join(f"<p>⚠ {html.escape(text)}</p>" for text in warnings)
+        table = summary.to_html(float_format=_figure, border=0, max_rows=80, na_rep="–")
         headline = f"<p><b>{html.escape(self._headline())}</b></p>"
         return f'<div class="tex2jax_ignore mathjax_ignore">{headline}{table}{notes}</div>'
 
@@ -64,7 +85,10 @@ def _figure(value: float) -> str:
 def draw_summary(draws: np.ndarray, names: Any, level: float) -> pd.DataFrame:
     """From draws (draws, quantities)."""
     tail = tail_probability(level)
-    lower, upper = np.quantile(draws, [tail, 1 - tail], axis=0)
+    ends = np.quantile(draws, [tail, 1 - tail], axis=0)
+    if np.isinf(draws).any():  # there is no interpolating towards an endless life
+        ends = np.where(np.isnan(ends), np.quantile(draws, [tail, 1 - tail], axis=0, method="nearest"), ends)
+    lower, upper = ends
     return pd.DataFrame(
         {"mean": draws.mean(0), "sd": draws.std(0, ddof=1), "lower": lower, "upper": upper}, index=names
     )
@@ -88,8 +112,17 @@ class Result(Shown):
         """The uncertainty, as draws of every estimated quantity."""
         raise NotImplementedError
 
-    def _summarised(self, quantities: Any, level: float, most_draws: int | None = None) -> pd.DataFrame:
-        """Estimates and intervals of `quantities(values)`, which maps arrays of values to arrays by name."""
+    def _summarised(
+        self, quantities: Any, level: float, most_draws: int | None = None, at: Mapping[str, Any] | None = None
+    ) -> pd.DataFrame:
+        """Estimates and intervals of `quantities(values)`, which maps arrays of values to arrays by name.
+
+        Given the covariates `at`, a quantity that is simply one of the parameters gets that parameter's own row.
+        """
+        raise NotImplementedError
+
+    def _predicted(self, choice: Choice, places: Sequence[Mapping[str, Any]], level: float) -> pd.DataFrame:
+        """A row for each place and member."""
         raise NotImplementedError
 
     @cached_property
@@ -99,14 +132,7 @@ class Result(Shown):
     @cached_property
     def typical(self) -> dict[str, Any]:
         """The covariate values used where none are asked for: the median of a number, or else the first group."""
-        return {
-            name: values.remove_unused_categories().categories[0]
-            if isinstance(values, pd.Categorical)
-            else float(np.median(values))
-            for design in self._likelihood.binding.designs.values()
-            for name, values in design.patterns.covariates.items()
-            if design.formula and name in design.formula.fixed_variables
-        } | self.model._resolved.typical_covariates()
+        return typical_in(self._likelihood.binding.designs.values()) | self.model._resolved.typical_covariates()
 
     def _place(self, at: Mapping[str, Any] | None) -> dict[str, Any]:
         """Covariates to evaluate at, refusing names and groups that the fit has never met."""
@@ -119,39 +145,49 @@ class Result(Shown):
                 raise InputError(
                     f"No parameter varies with '{name}'. The covariates in use: {', '.join(met) or 'none'}."
                 )
-            if met[name] and str(value) not in met[name]:
+            if met[name] and label(value) not in met[name]:
                 raise InputError(
-                    f"The data have no {name} '{value}'. They have: {', '.join(dict.fromkeys(met[name]))}."
+                    f"The data have no {name} '{value}'. They have: {listing(dict.fromkeys(met[name]), 50)}."
                 )
-        return {**self.typical, **(at or {})}
+        # A group may be given as a number, such as a year.
+        asked = {name: label(value) if met[name] else value for name, value in (at or {}).items()}
+        return {**self.typical, **asked}
 
-    def predict(self, parameter: str, at: Mapping[str, Any] | None = None, level: float = 0.95) -> pd.DataFrame:
-        """A varying parameter on its natural scale, with intervals.
+    def predict(self, parameter: str, at: At | None = None, level: float = 0.95) -> pd.DataFrame:
+        """A parameter on its natural scale, with intervals, whether it varies or not.
 
-        `at` gives covariate values, such as `{"mass": [150, 200]}`; the default is every pattern in the data.
+        Parameters
+        ----------
+        parameter
+            The name of a probability, or of a simplex.
+        at
+            Covariate values: a dict such as `{"mass": [150, 200]}` for every combination, or a DataFrame for its own
+            rows. The default is every pattern in the data. A covariate that is left out is taken at `typical`; a
+            `FitWarning` says so, and the table's `attrs["assumed"]` records it.
+        level
+            The intervals' coverage.
         """
         choice = choice_named(self.model._statement, parameter)
         design = self._likelihood.binding.designs.get(self.model._constraints.root(parameter))
-        if design is None or design.formula is None:
-            raise InputError(f"'{parameter}' does not vary, so its estimate is in summary().")
-        if at is None:
-            names = list(design.formula.variables)
-            patterns = pd.DataFrame({name: design.patterns.covariates[name] for name in names})
-            places = patterns.drop_duplicates().sort_values(names).astype(object)
-            if len(places) > 500:
-                raise InputError(
-                    f"The data hold {len(places):,} patterns. Choose some, as in at={{'{names[0]}': [...]}}."
-                )
+        formula = design.formula if design else None
+        if at is not None:
+            places = places_asked_for(at)
+        elif design and formula:
+            places = places_in_the_data(design, formula)
         else:
-            places = pd.MultiIndex.from_product([np.atleast_1d(v) for v in at.values()], names=list(at)).to_frame()
-        rows = [(tuple(row.values()), self._place(row)) for row in places.to_dict("records")]
-
-        def rates(values: Mapping[str, Any]) -> dict[Any, Any]:
-            found = [(key, self.model._resolved.rates(values, place, [choice])) for key, place in rows]
-            return {(member, *key): value for key, members in found for member, value in members.items()}
-
-        table = self._summarised(rates, level).rename_axis(["parameter", *places.columns])
-        return table if choice.is_simplex else table.droplevel("parameter")
+            return self._predicted(choice, [{}], level).set_axis(pd.Index(choice.members, name="parameter"))
+        if design and formula:
+            rows = [self._place(row) for row in places.to_dict("records")]
+            if problems := groups_never_met([design], rows):
+                raise InputError(problems)
+        else:
+            for name in places.columns:
+                self._likelihood.binding.grid.variable(name)  # refuses a covariate that does not exist
+            rows = [{}] * len(places)
+        keys = [(member, *place) for place in places.itertuples(index=False) for member in choice.members]
+        index = pd.MultiIndex.from_tuples(keys, names=["parameter", *places.columns])
+        table = self._predicted(choice, rows, level).set_axis(index if choice.is_simplex else index.droplevel(0))
+        return with_assumed(table, assumed_for([formula] if formula else [], places.columns, self.typical))
 
     def _first_events(self) -> pd.Series:
         entry = self.model._resolved.entry

@@ -22,17 +22,17 @@ WEAK_OVERLAP = 0.35
 def profile(fit: Fit, *parameters: str, points: int | None = None, ax: Axes | None = None) -> Axes:
     """The profile likelihood of one parameter, or the surface of two, with the 95% limit marked."""
     drop = fit.profile(*parameters, points=points or (17 if len(parameters) == 1 else 9)) - fit.loglik
-    ax, limit = axes(ax, 5.5, 3.6), -chi2.ppf(0.95, len(parameters)) / 2
+    ax, limit = axes(ax, 5.5, 3.6), -fit.c_hat * chi2.ppf(0.95, len(parameters)) / 2
     names, peak = [symbol(fit.model, name) for name in parameters], [fit.values[name] for name in parameters]
     if len(parameters) == 1:
         ax.plot(drop.index, drop, color=BLUE, linewidth=2)
         ax.axhline(limit, color=ORANGE, linestyle="--")
         ax.plot(peak, [0], "o", color=INK)
-        ax.set(xlabel=names[0], ylabel="log-likelihood, from its top", ylim=(-4.5, 0.3))
+        ax.set(xlabel=names[0], ylabel="log-likelihood, from its top", ylim=(-4.5 * fit.c_hat, 0.3))
     else:
-        surface = drop.unstack(0).clip(lower=-12)
+        surface = drop.unstack(0).clip(lower=-12 * fit.c_hat)
         filled = ax.contourf(
-            surface.columns, surface.index, surface, np.arange(-12, 0.1, 1.5), cmap="Blues", extend="max"
+            surface.columns, surface.index, surface, fit.c_hat * np.arange(-12, 0.1, 1.5), cmap="Blues", extend="max"
         )
         ax.contour(surface.columns, surface.index, surface, [limit], colors=ORANGE, linestyles="--")
         ax.plot(*peak, "o", color="white", markeredgecolor=INK)

@@ -10,6 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from epclab.analysis.studies import Study
+from epclab.inference.fit import Fit
 from epclab.inference.posterior import Posterior
 from epclab.inference.result import Result
 from epclab.language.formula import base_name
@@ -40,6 +41,12 @@ def legend_below(ax: Axes, entries: Sequence[Any], columns: int = 4) -> None:
     )  # fmt: skip
 
 
+def _rows(result: Any, names: list[str]) -> pd.DataFrame:
+    if isinstance(result, Fit):  # so that only the intervals that are drawn get profiled
+        return result.summary(parameters=[name for name in names if name in result.values]).reindex(names)
+    return result.summary().rename(columns={"mean": "estimate"}).reindex(names)
+
+
 def estimates(
     results: Any,
     *,
@@ -56,9 +63,7 @@ def estimates(
     first = next(iter(named.values()))
     everything = dict.fromkeys(name for result in named.values() for name in result.values)
     names = chosen(everything, parameters, MOST_ROWS)
-    tables = {
-        label: result.summary().rename(columns={"mean": "estimate"}).reindex(names) for label, result in named.items()
-    }
+    tables = {label: _rows(result, names) for label, result in named.items()}
     on_unit_scale = not any(":" in name for name in names)
     if published is not None:
         table = published.reindex(names)

@@ -1,0 +1,67 @@
+"""The different maxima that the starts reached, and whether a second one is nearly as high."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from epclab.engine.likelihood import Likelihood
+from epclab.inference.optimise import Summit
+
+# Two summits are the same if they differ by less than these in log-likelihood, and in every probability.
+SAME_HEIGHT, SAME_PROBABILITY = 1e-2, 0.02
+# About the drop in log-likelihood at the ends of a 95% interval.
+NEARLY_AS_HIGH = 2.0
+
+
+class Maxima(NamedTuple):
+    """`rival` is the row of a maximum that the data cannot rule out, and `warnings` says so."""
+
+    table: pd.DataFrame
+    rival: int | None
+    warnings: list[str]
+
+
+def _probabilities(likelihood: Likelihood, x: np.ndarray, arbitrary: set[str]) -> pd.Series:
+    """Every estimated probability, under its name. Those of a regression share one name."""
+    layout = likelihood.layout
+    names = [name for shares in layout.shares for name in shares.names if name not in arbitrary]
+    found = [pd.Series([x[layout.slots[name]] for name in names], names, float)]
+    unsettled = {part.choice for part in layout.coefficients if arbitrary & set(part.names)}
+    for design in likelihood.binding.designs.values():
+        if design.starts is None and design.choice not in unsettled:
+            by_member = zip(design.choice.members, design.probabilities(x, per_interval=False).T)
+            found += [pd.Series(values, [f"one value of {member}"] * len(values)) for member, values in by_member]
+    return pd.concat(found)
+
+
+def maxima(likelihood: Likelihood, summits: list[Summit], arbitrary: set[str]) -> Maxima:
+    """Estimates named in `arbitrary` lie on a ridge, so they differ between starts without making a new maximum."""
+    distinct: list[tuple[Summit, pd.Series]] = []
+    starts: list[int] = []
+    for summit in sorted(summits, key=lambda summit: -summit.loglik):
+        own = _probabilities(likelihood, summit.x, arbitrary)
+        for row, (other, theirs) in enumerate(distinct):
+            if other.loglik - summit.loglik < SAME_HEIGHT and np.allclose(own, theirs, rtol=0, atol=SAME_PROBABILITY):
+                starts[row] += 1
+                break
+        else:
+            distinct.append((summit, own))
+            starts.append(1)
+    heights = pd.DataFrame({"loglik": [summit.loglik for summit, _ in distinct], "starts": starts})
+    table = pd.concat([heights, pd.DataFrame([likelihood.layout.values(summit.x) for summit, _ in distinct])], axis=1)
+
+    best, at_best = distinct[0]
+    for row, (summit, own) in enumerate(distinct):
+        gaps, drop = np.abs(own.to_numpy() - at_best.to_numpy()), best.loglik - summit.loglik
+        if summit.converged and drop < NEARLY_AS_HIGH and gaps.max(initial=0) > SAME_PROBABILITY:
+            k = int(gaps.argmax())
+            message = (
+                f"A second maximum is nearly as high ({drop:.2f} lower in log-likelihood), with other estimates: "
+                f"{own.index[k]} is {own.iloc[k]:.2f} there, and {at_best.iloc[k]:.2f} here. The data do not choose "
+                "between them, and the intervals describe only this one. Both are in .maxima."
+            )
+            return Maxima(table, row, [message])
+    return Maxima(table, None, [])

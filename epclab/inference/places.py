@@ -1,0 +1,94 @@
+"""The covariates at which a result is evaluated: those that were asked for, and those that had to be assumed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from epclab._errors import InputError, listing
+from epclab.engine.design import Design
+from epclab.language.factors import Factor, label
+from epclab.language.formula import Formula, single_value
+
+MOST_PATTERNS = 500
+AVERAGE = "an average one"
+
+At: TypeAlias = Mapping[str, Any] | pd.DataFrame
+
+
+def _factors(designs: Iterable[Design]) -> list[tuple[Design, Factor]]:
+    return [(design, factor) for design in designs if design.formula for factor in design.formula.factors.values()]
+
+
+def typical_in(designs: Iterable[Design]) -> dict[str, Any]:
+    """The median of each measurement, and the first group that every parameter has a value for."""
+    typical: dict[str, Any] = {}
+    shared_groups: dict[str, list[Any]] = {}
+    for design, factor in _factors(designs):
+        for name in factor.variables:
+            values = design.patterns.covariates[name]
+            if isinstance(values, pd.Categorical) or factor.text.startswith("C("):
+                own = values.unique().sort_values() if isinstance(values, pd.Categorical) else np.unique(values)
+                in_all = [group for group in own.tolist() if group in shared_groups.get(name, [group])]
+                shared_groups[name] = in_all or own.tolist()
+            else:
+                typical[name] = float(np.median(values))
+    return typical | {name: candidates[0] for name, candidates in shared_groups.items()}
+
+
+def groups_never_met(designs: Iterable[Design], places: Sequence[Mapping[str, Any]]) -> list[str]:
+    """A regression has no coefficient for such a group, and would take it for its reference group."""
+    problems = []
+    for design, factor in _factors(designs):
+        met = factor.evaluate(design.patterns.covariates)
+        if not isinstance(met, pd.Categorical):
+            continue
+        known = met.remove_unused_categories().categories
+        for place in places:
+            group = factor.evaluate({name: single_value(name, place[name]) for name in factor.variables})[0]
+            if group not in known:
+                problems.append(
+                    f"The data give '{design.choice.name}' no value for {factor.name} '{group}'. It has values for: "
+                    f"{listing(known)}."
+                )
+    return list(dict.fromkeys(problems))
+
+
+def places_asked_for(at: At) -> pd.DataFrame:
+    """A table's own rows, or every combination of a mapping's values."""
+    if isinstance(at, pd.DataFrame):
+        places = at.reset_index(drop=True)
+    elif isinstance(at, Mapping):
+        places = pd.MultiIndex.from_product([np.atleast_1d(v) for v in at.values()], names=list(at)).to_frame()
+    else:
+        raise InputError(f"at must be a dict, such as {{'mass': [150, 200]}}, or a DataFrame; not {at!r}.")
+    if places.empty:
+        raise InputError("at holds no value. Give at least one, or leave it out.")
+    if holes := [name for name, column in places.items() if column.isna().any()]:
+        raise InputError(f"at has a missing value for {listing(holes)}. Fill it in, or drop that row.")
+    return places
+
+
+def places_in_the_data(design: Design, formula: Formula) -> pd.DataFrame:
+    names = list(formula.variables)
+    patterns = pd.DataFrame({name: design.patterns.covariates[name] for name in names})
+    places = patterns.drop_duplicates().sort_values(names).astype(object)
+    if len(places) > MOST_PATTERNS:
+        raise InputError(f"The data hold {len(places):,} patterns. Choose some, as in at={{'{names[0]}': [...]}}.")
+    return places
+
+
+def assumed_for(formulas: Iterable[Formula], given: Iterable[Any], typical: Mapping[str, Any]) -> dict[str, Any]:
+    """The covariates that these formulas need and that were not given. A random effect is taken as 0."""
+    needed, asked = [name for formula in formulas for name in formula.variables], set(given)
+    return {name: typical.get(name, AVERAGE) for name in needed if name not in asked}
+
+
+def about_assumed(assumed: Mapping[str, Any]) -> list[str]:
+    if not assumed:
+        return []
+    stated = ", ".join(f"{name} = {label(value)}" for name, value in assumed.items())
+    return [f"Rates are taken at {stated}. Choose others with at=."]
