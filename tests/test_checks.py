@@ -107,3 +107,33 @@ def test_local_maxima_are_listed():
     fit = epc.fit(model, data, starts=20)
     assert len(fit.maxima) == 2 and fit.maxima["starts"].sum() == 20 and fit.values["p_1"] > 0.8
     assert fit.loglik == fit.maxima["loglik"].max()
+
+
+def test_c_hat_does_not_need_many_replicates(monkeypatch):
+    yearly, found = CJS.vary(phi="~ time", p="~ time"), []
+    for seed in range(8):
+        once = epc.simulate(CJS, CJS.example, occasions=8, releases=100, seed=seed)
+        fit = epc.fit(yearly, once.replace(counts=[2] * len(once)), starts=1)
+        found.append(epc.goodness_of_fit(fit, replicates=50, seed=seed).c_hat)
+    assert np.mean(found) == pytest.approx(2, abs=0.4) and epc.goodness_of_fit(fit, replicates=20).replicates == 48
+    monkeypatch.setattr("epclab.analysis.goodness.MOST_UNASKED", 30)
+    check = epc.goodness_of_fit(fit, replicates=20)
+    assert np.isnan(check.c_hat) and "Use replicates=48" in check.warnings[-1] and "no c-hat" in repr(check)
+
+
+def test_losses_recur_on_their_own_occasion():
+    p_values = []
+    for seed in range(8):
+        whole, rng = birds(seed=seed), np.random.default_rng(seed)
+        lost = (whole.events[:, 2] > 0) & (rng.random(len(whole)) < 0.7)
+        events = np.where(lost[:, None] & (np.arange(7) > 2), 0, whole.events)
+        check = epc.goodness_of_fit(epc.fit(CJS, epc.Histories(events, lost=lost), starts=1), replicates=59, seed=seed)
+        p_values.append(check.summary().at["m-array", "p_value"])
+    assert np.median(p_values) > 0.2
+
+
+def test_losses_recur_for_their_own_event():
+    sites, rng = epc.models.multistate(2), np.random.default_rng(0)
+    data = epc.Histories([[1, 2, 0], [1, 1, 1]], counts=[200, 200], lost=[True, False])
+    copy = Replicator(sites, data, 1, rng)(sites.example, rng)
+    assert copy.lost.any() and np.array_equal(copy.lost, copy.events[:, 1] == 2)

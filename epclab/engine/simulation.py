@@ -197,6 +197,21 @@ def simulate(
     return simulated.select(simulated.captures > 1) if min_captures == 2 else simulated
 
 
+def _removal_rates(data: Histories, events: int) -> np.ndarray:
+    """The share of recaptures that were lost on capture: (occasions, events).
+
+    An event that was not seen on an occasion takes that occasion's overall share.
+    """
+    record, occasion = np.nonzero(data.events)
+    counts = data.counts[record] * (occasion > data.first[record])
+    cells = occasion, data.events[record, occasion]
+    caught, removed = np.zeros((2, len(data.occasions), events))
+    np.add.at(caught, cells, counts)
+    np.add.at(removed, cells, counts * (data.lost[record] & (occasion == data.last[record])))
+    overall = removed.sum(axis=1, keepdims=True) / np.maximum(caught.sum(axis=1, keepdims=True), 1)
+    return np.where(caught > 0, removed / np.maximum(caught, 1), overall)
+
+
 class Replicator:
     """New data like the observed: the same animals, first events, surveys and selection."""
 
@@ -204,11 +219,9 @@ class Replicator:
         check_size(len(data), len(data.occasions), data.source)
         animals = np.repeat(np.arange(len(data.events)), data.counts)
         self.min_captures, self.first_events = min_captures, data.events[animals, data.first[animals]]
-        # Removal is not modelled, so it recurs at the rate seen among recaptures; a removal at first capture stays.
+        # Removal is not modelled. One at first capture stays, and later ones recur at the rates that were seen.
         self.removed_at_once = (data.lost & (data.captures == 1))[animals]
-        self.removal_rate = data.counts[data.lost & (data.captures > 1)].sum() / max(
-            (data.captures - 1) @ data.counts, 1
-        )
+        self.removal_rates = _removal_rates(data, len(model.events))
         covariates = {name: values[animals] for name, values in data.covariates.items()}
         for values in covariates.values():
             # Dates and the like are known only at captures. The other cells borrow from those.
@@ -235,7 +248,7 @@ class Replicator:
         else:
             raise InputError(f"{plan.source}: at these values some animals are almost never seen twice.")
         recaptures = (events > 0) & (np.arange(len(plan.occasions)) > plan.first[:, None])
-        removed = recaptures & (rng.random(events.shape) < self.removal_rate)
+        removed = recaptures & (rng.random(events.shape) < self.removal_rates[np.arange(len(plan.occasions)), events])
         removed[self.removed_at_once, plan.first[self.removed_at_once]] = True
         events[removed.cumsum(axis=1) - removed > 0] = 0
         lost = removed.any(axis=1)
