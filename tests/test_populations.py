@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.special import logit
 
 import epclab as epc
 
@@ -115,4 +116,113 @@ def test_the_planner_against_a_simulation_study():
     trends = epc.study(scenario, replicates=150, parameters=["phi:trend"], jobs=1, progress=False).estimates
     assert plan.power == pytest.approx(
         ((trends["upper"] < 0) | (trends["lower"] > 0)).mean(), abs=3.5 * 0.5 / np.sqrt(150)
+    )
+
+
+def life_expectancy(*arguments, **options):
+    return epc.demography(*arguments, **options).summary().at["life_expectancy", "estimate"]
+
+
+def test_a_recruit_starts_at_the_age_of_independence():
+    ageing = BEAR.unorder().vary(phi="~ classes(age, 5)")
+    values = {k: v for k, v in BEAR.example.items() if k != "phi"} | {"phi[age=<5]": 0.8, "phi[age=5+]": 0.95}
+    assert life_expectancy(ageing, values) == pytest.approx(1 + 0.8 + 0.8**2 + 0.8**3 / 0.05)
+    assert "starts at age 2" in str(epc.demography(ageing, values).warnings)
+    assert life_expectancy(ageing, values, at={"age": 5}) == pytest.approx(20)
+
+
+def test_old_age_is_followed_or_said_to_be_cut_short():
+    late = CJS.vary(phi="~ classes(since_first, 60)"), {"phi[since_first=<60]": 1, "phi[since_first=60+]": 0.5, "p": 1}
+    assert life_expectancy(*late) == pytest.approx(62)
+    gradual = CJS.vary(phi="~ since_first"), {"phi:Intercept": 6, "phi:since_first": -0.05, "p": 1}
+    assert "held constant after 50 steps" in str(epc.demography(*gradual).warnings)
+
+
+def one_way_out(last, fates, **options):
+    """An animal that may pass through the state `last`, in which it can be seen, before it is gone."""
+    p = epc.probability("p")
+    return epc.Model(
+        "one way out",
+        epc.Step("year", {"young": fates, last: "gone", "gone": "gone"}),
+        epc.Step("capture", {"young": {"Y": p, "not seen": ...}, last: {"L": p, "not seen": ...}, "gone": "not seen"}),
+        **options,
+    )
+
+
+def test_a_spawner_is_alive(tmp_path):
+    phi, g = epc.probabilities("phi g")
+    salmon = one_way_out("spawner", {"young": phi * (1 - g), "spawner": phi * g, "gone": ...})
+    for model in (salmon, salmon.fix(phi=0.5), epc.models.mixture(salmon)):
+        assert life_expectancy(model, model.example) == pytest.approx(5 / 3)
+    assert "spawner" in [text.get_text() for text in epc.plots.life_cycle(salmon, dead=False).texts]
+    assert "'spawner' is taken for a last stage of life" in str(epc.demography(salmon, salmon.example).warnings)
+    listed = one_way_out("spawner", dict(salmon.steps["year"].cells["young"]), dead=["spawner", "gone"])
+    for model in (epc.load(epc.save(listed, tmp_path / "model.epc")), epc.models.mixture(listed)):
+        assert life_expectancy(model, model.example) == pytest.approx(4 / 3)
+        assert "taken for" not in str(epc.demography(model, model.example).warnings)
+
+
+def test_an_animal_that_is_found_dead_is_not():
+    phi, r = epc.probabilities("phi r")
+    for model in (
+        one_way_out("X", {"young": phi, "X": ...}),
+        one_way_out("X", {"young": phi, "X": (1 - phi) * r, "gone": ...}),
+        one_way_out("shot", {"young": 0.5, "shot": 0.2, "gone": ...}),
+    ):
+        assert life_expectancy(model, model.example) == pytest.approx(2)
+    rings = epc.models.recoveries()
+    assert life_expectancy(rings, rings.example) == pytest.approx(1 / 0.3)
+    assert "apparent" not in str(epc.demography(rings, rings.example).warnings)
+
+
+def test_young_as_an_expression(tmp_path):
+    phi, b, p = epc.probabilities({"phi": "survival", "b": "", "p": "capture"})
+    stated = epc.Reproduction(young={"alive": 2 * b * phi}, recruit="alive")
+    found = epc.demography(CJS, CJS.example | {"b": 0.4}, reproduction=stated)
+    assert found.growth_rate == pytest.approx(0.7 * (1 + 0.4 * 0.7))
+    assert found.elasticities.at["b", "estimate"] == pytest.approx(0.28 / 1.28)
+    model = epc.Model("birds", CJS.steps["survival"], CJS.steps["capture"], reproduction=stated).fix(b=0.4, p=1)
+    fit = epc.load(epc.save(epc.fit(model, epc.Histories([[1, 1], [1, 0]], counts=[700, 300])), tmp_path / "fit.epc"))
+    assert epc.demography(fit).growth_rate == pytest.approx(found.growth_rate)
+    assert epc.lifetime_success(fit, draws=100).mean().mean() == pytest.approx(1.7 * 0.56, rel=0.02)
+    for young in ("two", -1):
+        with pytest.raises(epc.InputError, match="young of 'alive'"):
+            epc.demography(CJS, CJS.example, reproduction=epc.Reproduction({"alive": young}))
+    with pytest.raises(epc.InputError, match="no living state 'dead'"):
+        epc.demography(CJS, CJS.example, reproduction=epc.Reproduction({"dead": 1}))
+
+
+def test_young_may_use_the_parameters_of_a_ready_made_model():
+    stated = epc.Reproduction(young={"alive": 2 * epc.probability("phi")}, recruit="alive")
+    assert epc.demography(CJS, CJS.example, reproduction=stated).growth_rate == pytest.approx(0.7 * 1.7)
+
+
+def test_a_growth_rate_from_real_data_says_that_survival_is_apparent(svalbard):
+    fit = epc.fit(BEAR, svalbard, min_captures=2)
+    with pytest.warns(epc.FitWarning, match="apparent survival"):
+        assert "does not by itself show a decline" in repr(epc.demography(fit))
+
+
+def test_lifetime_success_counts_every_animal_of_a_record():
+    deer = epc.models.roe_deer().vary(phi_NB="~ 1", phi_B="~ 1")
+    each = epc.simulate(deer, deer.example, occasions=4, releases=150, seed=1)
+    events, counts = np.unique(each.events, axis=0, return_counts=True)
+    apart, pooled = (
+        epc.lifetime_success(epc.fit(deer, d), draws=60) for d in (each, epc.Histories(events, counts=counts))
+    )
+    assert pooled.shape == apart.shape == (60, 600)
+    assert pooled.mean().mean() == pytest.approx(apart.mean().mean(), abs=0.03)
+
+
+@pytest.mark.parametrize("declining, first, last", [("phi", 0, 12), ("p", 2, 14)])
+def test_the_planner_follows_the_clock(declining, first, last):
+    values, options = {"phi": 0.8, "p": 0.5}, {"intervals": [2] * 7}
+    plan = epc.plan(CJS, values, occasions=8, releases=60, declining=declining, simulate_options=options)
+    start = values.pop(declining)
+    slope = (logit(0.9 * start) - logit(start)) / (last - first)
+    truth = values | {f"{declining}:Intercept": logit(start) - slope * first, f"{declining}:trend": slope}
+    scenario = epc.Scenario(CJS.vary(**{declining: "~ trend"}), truth, 8, 60, None, options, {"starts": 1})
+    trends = epc.study(scenario, replicates=300, parameters=[f"{declining}:trend"], jobs=1, progress=False).estimates
+    assert plan.power == pytest.approx(
+        ((trends["upper"] < 0) | (trends["lower"] > 0)).mean(), abs=3.5 * 0.5 / np.sqrt(300)
     )

@@ -60,7 +60,7 @@ class Plan(Shown):
 
 def with_capture(model: Model, values: Mapping[str, float], capture: float) -> dict[str, float]:
     """The values with every free capture probability set to one number."""
-    names = {model._constraints.root(choice.name) for choice in model._resolved.detection} & set(model._resolved.free)
+    names = model._resolved.capture_rates
     if not names:
         raise InputError(f"The model '{model.name}' has no free capture probability to set.")
     kept = {name: value for name, value in values.items() if base_name(name) not in names}
@@ -99,14 +99,14 @@ def plan(
     """Large-sample standard errors for a design, and its power to detect a steady decline.
 
     `declining` (by default the model's first parameter) falls by the fraction `decline` between the first interval
-    and the last, in a straight line on the logit scale. `capture` replaces every capture probability.
+    and the last, in a straight line with time on the logit scale. `capture` replaces every capture probability.
     """
     assumed = require_model(model).example if values is None else as_values(values)
     assumed = assumed if capture is None else with_capture(model, assumed, capture)
     whole_number("occasions", occasions, 3, 200)
     options, seed = dict(simulate_options or {}), checked_seed(seed)
     unselected: dict[str, Any] = options | {"min_captures": 1}
-    animals = len(simulate(model, assumed, occasions=occasions, releases=releases, seed=seed, **unselected))
+    example = simulate(model, assumed, occasions=occasions, releases=releases, seed=seed, **unselected)
     name = model._constraints.root(declining or next(k for k, c in model._resolved.free.items() if not c.is_simplex))
     if choice_named(model._statement, name).is_simplex or not 0 < assumed.get(name, 0) < 1 or not 0 < decline < 1:
         raise InputError(
@@ -117,9 +117,13 @@ def plan(
     model = model.unorder()
     se = _standard_errors(model, assumed, occasions, releases, seed, **options)
     truth = pd.Series({parameter: model._resolved.true_value(assumed, parameter) for parameter in se.index})
-    slope = float(logit(assumed[name] * (1 - decline)) - logit(assumed[name])) / (occasions - 2)
+    # Survival is taken at the start of each interval, and capture on each occasion but the first.
+    clock = np.concatenate([[0.0], np.cumsum(example.intervals)])
+    in_transition = model._resolved.free[name] in model._resolved.transition._choices()
+    first, last = (clock[0], clock[-2]) if in_transition else (clock[1], clock[-1])
+    slope = float(logit(assumed[name] * (1 - decline)) - logit(assumed[name])) / (last - first)
     falling = {k: v for k, v in assumed.items() if base_name(k) != name}
-    falling |= {f"{name}:Intercept": float(logit(assumed[name])), f"{name}:trend": slope}
+    falling |= {f"{name}:Intercept": float(logit(assumed[name]) - slope * first), f"{name}:trend": slope}
     slope_se = _standard_errors(model.vary(**{name: "~ trend"}), falling, occasions, releases, seed, **options)[
         f"{name}:trend"
     ]
@@ -136,4 +140,4 @@ def plan(
         )
     critical = -float(ndtri(tail_probability(level)))
     table = pd.DataFrame({"value": truth, "se": se, "cv": se / truth.abs()})
-    return Plan(animals, occasions, name, decline, tuple(messages), table, (slope, float(slope_se), critical))
+    return Plan(len(example), occasions, name, decline, tuple(messages), table, (slope, float(slope_se), critical))

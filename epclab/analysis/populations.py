@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from epclab._errors import InputError, checked_seed, whole_number
+from epclab._errors import InputError
 from epclab.analysis.projection import AGES, Projection
-from epclab.engine.decoding import sampled_paths
-from epclab.inference.derived import require_result
-from epclab.inference.fit import Fit
-from epclab.inference.result import Result, Shown
+from epclab.inference.places import about_assumed, groups_never_met
+from epclab.inference.result import Result, Shown, announce
+from epclab.language.expressions import outcome_of
 from epclab.language.model import Model, require_model
 from epclab.language.statement import Reproduction
 from epclab.language.values import as_values
@@ -70,6 +69,61 @@ def _quantities(projection: Projection) -> dict[tuple[str, str], np.ndarray]:
     )
 
 
+def _with_reproduction(model: Model, reproduction: Reproduction) -> Model:
+    if not isinstance(reproduction, Reproduction):
+        raise InputError(f"reproduction must be an epc.Reproduction, not {type(reproduction).__name__}.")
+    # A ready-made model's parameter is meant by its name, whatever description the user's own copy has.
+    own = model._statement.choices
+    namesakes = [c for c in reproduction._choices() if c.name in own and c.members == own[c.name].members]
+    swaps = {(choice, k): outcome_of(own[choice.name], k) for choice in namesakes for k in range(choice.size)}
+    young, recruits = (
+        {state: cell.substitute(swaps) for state, cell in cells.items()}
+        for cells in (reproduction._young, reproduction._recruits)
+    )
+    statement = replace(model._statement, reproduction=Reproduction(young, recruits, reproduction.births))
+    statement.check()
+    return Model._of(statement, model._constraints)
+
+
+def _usual_interval(source: Model | Result) -> float:
+    return float(np.median(source.data.intervals)) if isinstance(source, Result) else 1.0
+
+
+def _assumptions(model: Model, projection: Projection, place: Mapping[str, Any]) -> list[str]:
+    """What the figures take for granted, each with the way to change it."""
+    taken = {**model._resolved.typical_covariates(), **place}
+    messages = about_assumed({name: value for name, value in taken.items() if name in projection.covariates})
+    if "age" in projection.first_ages and "age" not in place:
+        messages.append(
+            f"A recruit starts at age {projection.first_ages['age']:g}. Choose another with at={{'age': ...}}."
+        )
+    if projection.is_cut_short and (oldest := projection.reaching_oldest_age()) > 0.01:
+        messages.append(
+            f"Rates are held constant after {projection.ages} steps of life, which {oldest:.0%} of the recruits reach. "
+            "Age classes, as in classes(age, 10, 60), are followed further."
+        )
+    if projection.interval != 1:
+        messages.append(
+            f"One step is the usual interval between occasions, {projection.interval:g} units of time. Growth is per "
+            "step, and lifetimes are counted in steps."
+        )
+    for state, is_alive in model._resolved.last_stages.items():
+        kind = "a last stage of life" if is_alive else "a way of being dead"
+        messages.append(f"'{state}' is taken for {kind}. To settle that, list the dead states in Model(dead=[...]).")
+    return messages
+
+
+def _about_apparent_survival(model: Model, has_growth_rate: bool) -> list[str]:
+    resolved = model._resolved
+    dead = [state for state in model.states if state not in resolved.living]
+    if any(event != model.events[0] for state in dead for event in resolved.observation._cells[state]):
+        return []  # where the dead are found, leaving can be told from dying
+    message = "Survival from recaptures is apparent survival: an animal that leaves the study area counts as dead."
+    if not has_growth_rate:
+        return [f"{message} Life expectancy is therefore the time spent alive in that area."]
+    return [f"{message} Immigrants are not counted, so a growth rate below 1 does not by itself show a decline."]
+
+
 def demography(
     source: Model | Result,
     values: Mapping[str, float] | None = None,
@@ -82,61 +136,41 @@ def demography(
     """The population that a model's rates imply: `demography(model, values)`, or `demography(fit)` for intervals.
 
     `sex_ratio` is the share of females among the young. `at` gives covariates; an age there is that of a recruit,
-    who then grows older. `reproduction` says how young join the population, where the model does not.
+    who then grows older. By default that is the time from birth to independence, where the model shows it.
+    `reproduction` says how young join the population, where the model does not.
     """
     if isinstance(source, Result) == (values is not None):
         raise InputError("Give demography a model and values, or a fit or posterior alone.")
-    model, place = (source.model, source._place(at)) if isinstance(source, Result) else (require_model(source), {})
-    place = {name: value for name, value in place.items() if name not in AGES} | dict(at or {})
-    life = reproduction or model._statement.reproduction or Reproduction({})
+    stated, place = (
+        (source.model, source._place(at)) if isinstance(source, Result) else (require_model(source), at or {})
+    )
+    place = {name: value for name, value in place.items() if name not in AGES or name in (at or {})}
+    model = stated if reproduction is None else _with_reproduction(stated, reproduction)
 
     def project(numbers: Mapping[str, Any]) -> Projection:
-        return Projection(model, numbers, place, life, sex_ratio)
+        return Projection(model, numbers, place, sex_ratio, _usual_interval(source))
 
     central = project(source.values if isinstance(source, Result) else as_values(values))
-    if isinstance(source, Result):
-        draws = int(np.clip(2e6 / len(central.stages) ** 2, 200, DRAWS))
-        with np.errstate(invalid="ignore"):  # a draw with no deaths has an infinite life expectancy
-            table = source._summarised(lambda numbers: _quantities(project(numbers)), level, draws)
-    else:
-        table = pd.Series({key: found[0] for key, found in _quantities(central).items()}).to_frame("estimate")
-    kinds = table.index.get_level_values(0)
-    summary, structure, elasticities = (table[kinds == k].droplevel(0) for k in ("summary", "structure", "elasticity"))
     messages = []
     if not central.reproduces:
         messages.append(
             f"The model '{model.name}' does not say how young join the population, so it has no growth rate. Give "
             "reproduction=epc.Reproduction(young={state: number}, recruit=state)."
         )
-    if used := {name: value for name, value in place.items() if name in central.covariates}:
-        messages.append(
-            f"Rates are taken at {', '.join(f'{k} = {v}' for k, v in used.items())}. Choose others with at=."
-        )
-    if isinstance(source, Fit) and any(" = 0" in limit or " = 1" in limit for limit in source.boundary.values()):
-        messages.append(
-            "Estimates at 0 or 1 are held there, so these intervals are too narrow. epc.sample does better."
-        )
+    messages += _assumptions(model, central, place)
+    apparent = _about_apparent_survival(model, central.reproduces)
+    if isinstance(source, Result):
+        draws = int(np.clip(2e6 / len(central.stages) ** 2, 200, DRAWS))
+        with np.errstate(invalid="ignore"):  # a draw with no deaths has an infinite life expectancy
+            table = source._summarised(lambda numbers: _quantities(project(numbers)), level, draws)
+        unmet = groups_never_met(source._likelihood.binding.varying_in(central.choices), central.places)
+        messages += [f"{problem} The first of these stands in for it." for problem in unmet]
+        if central.reproduces and not source.data.simulated:
+            announce(apparent)
+    else:
+        table = pd.Series({key: found[0] for key, found in _quantities(central).items()}).to_frame("estimate")
+    kinds = table.index.get_level_values(0)
+    summary, structure, elasticities = (table[kinds == k].droplevel(0) for k in ("summary", "structure", "elasticity"))
     matrix = pd.DataFrame(central.matrix()[0].T, index=central.stages, columns=central.stages)
     simulated = isinstance(source, Result) and source.data.simulated
-    return Demography(model, simulated, matrix, structure, elasticities, sex_ratio, tuple(messages), summary)
-
-
-def lifetime_success(result: Result, *, draws: int = 500, seed: int | None = 0) -> pd.DataFrame:
-    """The young that each animal raised from first capture to the end of the study, seen or not.
-
-    Each row is one draw of the parameters and of every animal's hidden states; each column is an animal.
-    """
-    model, data = require_result(result).model, result.data
-    life = model._statement.reproduction
-    if life is None or not life.young:
-        raise InputError(
-            f"The model '{model.name}' does not say which states have raised young. Give it reproduction=."
-        )
-    young = np.array([*(life.young.get(state, 0) for state in model.states), 0])
-    rng, values = np.random.default_rng(checked_seed(seed)), pd.DataFrame(result._draws())
-    rows = []
-    for draw in rng.integers(len(values), size=whole_number("draws", draws, 1, 100_000)):
-        # A draw cut off at 0 or 1 could rule out a history that was observed.
-        inside = {name: value * (1 - 1e-9) + 1e-9 * result.values[name] for name, value in values.iloc[draw].items()}
-        rows.append(young[sampled_paths(model, data, inside, 1, rng)[0]].sum(axis=1))
-    return pd.DataFrame(rows, columns=data.ids.rename("animal")).rename_axis("draw")
+    return Demography(stated, simulated, matrix, structure, elasticities, sex_ratio, (*messages, *apparent), summary)

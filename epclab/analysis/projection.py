@@ -14,58 +14,80 @@ from epclab.language.statement import Reproduction, require_known
 from epclab.language.values import outcome_probabilities
 
 AGES = ("age", "since_first")
-# Where rates never stop changing with age, the oldest age stands for all later ones.
-MOST_AGES = 50
+# Ages are followed until the rates stop changing. If they never do, the oldest age stands for all later ones.
+LONGEST_LIFE, MOST_AGES = 120, 50
 
 Shares = dict[str, np.ndarray]
+
+
+def _steps_to_independence(model: Model, life: Reproduction) -> int | None:
+    """The fewest steps from a newborn litter to one that has been raised, if the model says both."""
+    moves, reached = model._resolved.transition._cells, set(life.births)
+    raised = {state for state, number in life._young.items() if number}
+    for steps in range(len(moves)):
+        if reached & raised:
+            return steps
+        reached |= {later for state in reached for later in moves[state]}
+    return None
 
 
 class Projection:
     """Arrays have draws in front. Stages are living states, repeated for each age if rates depend on age.
 
     A census is taken just after the young become independent: they are counted in the same step as the parent's
-    arrival in a state that has raised them.
+    arrival in a state that has raised them. One step lasts `interval` units of time.
     """
 
     def __init__(
-        self, model: Model, values: Mapping[str, Any], at: Mapping[str, Any], life: Reproduction, sex_ratio: float
+        self, model: Model, values: Mapping[str, Any], at: Mapping[str, Any], sex_ratio: float, interval: float
     ) -> None:
         resolved = self.resolved = model._resolved
+        life = self.life = model._statement.reproduction or Reproduction({})
         if not 0 < sex_ratio <= 1:
             raise InputError(
                 f"sex_ratio is the share of females among the young, above 0 and at most 1; not {sex_ratio}."
             )
-        require_known("living state", [*life.young, *life.births, *life._recruits], resolved.living)
-        self.life, self.sex_ratio, self.states = life, sex_ratio, resolved.living
+        self.sex_ratio, self.states, self.interval = sex_ratio, resolved.living, interval
+        # Holding young makes a state count as living, which would make the dead immortal.
+        living = [state for state in self.states if not resolved.is_final(state) or model._statement.dead is not None]
+        require_known("living state", [*life.young, *life.births, *life._recruits], living)
         self.recruits = {state: share.substitute(resolved.replacements) for state, share in life._recruits.items()}
-        self.choices = list(
-            dict.fromkeys([*resolved.transition._choices(), *(c for s in self.recruits.values() for c in s.choices())])
-        )
+        self.litters = {state: number.substitute(resolved.replacements) for state, number in life._young.items()}
+        cells = [*self.recruits.values(), *self.litters.values()]
+        self.choices = list(dict.fromkeys([*resolved.transition._choices(), *(c for x in cells for c in x.choices())]))
         self.draws = np.broadcast_shapes(*map(np.shape, values.values()), (1,))
         self.covariates = {
             name for c in self.choices if c.name in resolved.formulas for name in resolved.formulas[c.name].variables
         }
-        youngest = {"since_first": 0, "age": min(model._statement.covariates.get("age_at_first", [0]))}
-        start = {name: float(at.get(name, youngest[name])) for name in AGES if name in self.covariates}
-        by_age = [
-            self._shares(values, {**at, **{k: v + age for k, v in start.items()}})
-            for age in range(MOST_AGES if start else 1)
+        youngest = {"since_first": 0, "age": self._age_of_recruits(model)}
+        self.first_ages = {name: float(at.get(name, youngest[name])) for name in AGES if name in self.covariates}
+        # The covariates at each age.
+        self.places = [
+            {**at, **{name: first + age * interval for name, first in self.first_ages.items()}}
+            for age in range(LONGEST_LIFE if self.first_ages else 1)
         ]
+        by_age = [self._shares(values, place) for place in self.places]
         while len(by_age) > 1 and all(np.array_equal(by_age[-1][name], by_age[-2][name]) for name in by_age[0]):
             by_age.pop()
+        self.is_cut_short = len(by_age) == LONGEST_LIFE
+        self.ages = MOST_AGES if self.is_cut_short else len(by_age)
         # By choice: (outcomes, draws, ages).
-        self.shares: Shares = {name: np.stack([shares[name] for shares in by_age], axis=-1) for name in by_age[0]}
-        self.ages = len(by_age)
+        self.shares: Shares = {name: np.stack([s[name] for s in by_age[: self.ages]], axis=-1) for name in by_age[0]}
         self.stages = [
             f"{state}, year {age}{'+' * (age == self.ages - 1)}" if self.ages > 1 else state
             for age in range(self.ages)
             for state in self.states
         ]
-        self.young = np.tile([float(life.young.get(state, 0)) for state in self.states], self.ages)
-        self.survival, self.newcomers = self._matrices(self.shares)
+        self.survival, self.young, self.newcomers = self._matrices(self.shares)
+
+    def _age_of_recruits(self, model: Model) -> float:
+        steps = _steps_to_independence(model, self.life) if self.recruits else None
+        return min(model._statement.covariates.get("age_at_first", [0])) if steps is None else steps * self.interval
 
     def _shares(self, values: Mapping[str, Any], at: Mapping[str, Any]) -> Shares:
         rates = self.resolved.rates(values, at, self.choices)
+        for name in {self.resolved.constraints.root(name) for name in self.resolved.statement.per_time} & set(rates):
+            rates[name] = rates[name] ** self.interval
         return {
             choice.name: np.array(
                 [np.broadcast_to(p, self.draws) for p in outcome_probabilities(choice.members, rates)]
@@ -73,8 +95,8 @@ class Projection:
             for choice in self.choices
         }
 
-    def _matrices(self, shares: Shares) -> tuple[np.ndarray, np.ndarray]:
-        """Moves among the living, from rows to columns; and the stage of a newly independent female."""
+    def _matrices(self, shares: Shares) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Moves among the living, from rows to columns; each stage's young; and the stage of a new recruit."""
         count, transition = len(self.states), self.resolved.transition
         alive = [transition.rows.index(state) for state in self.states]
         by_age = transition._array(lambda c, k: shares[c.name][k], (*self.draws, self.ages))[..., alive, :][..., alive]
@@ -85,16 +107,19 @@ class Projection:
         for state, share in self.recruits.items():
             newcomers[:, self.states.index(state)] = share.evaluate(lambda c, k: shares[c.name][k][:, 0])
         newcomers[:, 0] += not self.recruits
-        return survival.reshape(-1, len(self.stages), len(self.stages)), newcomers
+        young = np.zeros((*self.draws, self.ages, count))
+        for state, number in self.litters.items():
+            young[..., self.states.index(state)] = number.evaluate(lambda c, k: shares[c.name][k])
+        return survival.reshape(-1, len(self.stages), len(self.stages)), young.reshape(newcomers.shape), newcomers
 
     @property
     def reproduces(self) -> bool:
-        return bool(self.recruits and self.young.any())
+        return bool(self.recruits and any(self.litters.values()))
 
     def matrix(self, shares: Shares | None = None) -> np.ndarray:
         """From rows to columns, like the transition matrix."""
-        survival, newcomers = (self.survival, self.newcomers) if shares is None else self._matrices(shares)
-        return survival + self.sex_ratio * (survival @ self.young)[:, :, None] * newcomers[:, None, :]
+        survival, young, newcomers = self._matrices(self.shares if shares is None else shares)
+        return survival + self.sex_ratio * (survival @ young[:, :, None]) * newcomers[:, None, :]
 
     def dominant(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Growth rate, stable structure, and reproductive values scaled to a mean of one over that structure."""
@@ -131,14 +156,17 @@ class Projection:
         visits = np.linalg.solve(staying.transpose(0, 2, 1), self.newcomers[..., None])[..., 0]
         return np.where(visits > 1e-200, visits, 0.0)
 
+    def reaching_oldest_age(self) -> float:
+        return float((self.newcomers[0] @ np.linalg.matrix_power(self.survival[0], self.ages - 1)).sum())
+
     def lifetime(self) -> dict[str, np.ndarray]:
         visits = self._visits()
         immortal = np.where(visits.sum(axis=1) > 1e9, np.inf, 0.0)
         found = {"life_expectancy": visits.sum(axis=1) + immortal}
         if self.life.births:
             found["litter_interval"] = self._litter_interval(visits)
-        if self.young.any():
-            found["lifetime_success"] = np.einsum("di,dij,j->d", visits, self.survival, self.young) + immortal
+        if any(self.litters.values()):
+            found["lifetime_success"] = np.einsum("di,dij,dj->d", visits, self.survival, self.young) + immortal
         return found
 
     def _litter_interval(self, visits: np.ndarray) -> np.ndarray:

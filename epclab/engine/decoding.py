@@ -47,17 +47,15 @@ def viterbi(model: Model, data: Histories, values: Mapping[str, float]) -> pd.Da
     return state_table(model, paths).set_axis(data.ids.rename("animal")).set_axis(list(data.occasions), axis=1)
 
 
-def sampled_paths(
-    model: Model, data: Histories, values: Mapping[str, float], draws: int, rng: np.random.Generator
-) -> np.ndarray:
-    whole_number("draws", draws, 1, max(1, MAX_CELLS // (data.events.size + len(data.events) * len(model.states))))
-    return np.concatenate([passes.sampled(draws, rng) for passes in _passes(model, data, values)], axis=1)
-
-
 def sample_paths(
     model: Model, data: Histories, values: Mapping[str, float], *, draws: int = 1, seed: int | None = None
 ) -> pd.DataFrame:
-    """Sequences of states drawn given each history, with a row per draw and animal."""
-    paths = sampled_paths(model, data, values, draws, np.random.default_rng(checked_seed(seed)))
+    """Sequences of states drawn given each history, with a row per draw and animal.
+
+    Animals that share a record share a row, so weight the rows by `data.counts` in any sum or mean.
+    """
+    whole_number("draws", draws, 1, max(1, MAX_CELLS // (data.events.size + len(data.events) * len(model.states))))
+    rng = np.random.default_rng(checked_seed(seed))
+    paths = np.concatenate([passes.sampled(draws, rng) for passes in _passes(model, data, values)], axis=1)
     index = pd.MultiIndex.from_product([range(draws), data.ids], names=["draw", "animal"])
     return state_table(model, paths.reshape(len(index), -1)).set_axis(index).set_axis(list(data.occasions), axis=1)

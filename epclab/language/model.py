@@ -34,6 +34,10 @@ from epclab.language.step import Step
 Values = Mapping[str, Any]
 
 
+def _names(one_or_more: Sequence[str]) -> tuple[str, ...]:
+    return (one_or_more,) if isinstance(one_or_more, str) else tuple(one_or_more)
+
+
 class Model:
     """A capture-recapture model. It never changes: each method that alters it returns a new one.
 
@@ -62,6 +66,9 @@ class Model:
         Named sums, products and quotients of parameters, reported by `epc.derive`.
     positions
         Where the life-cycle graph puts each state.
+    dead
+        The states in which an animal is dead, for the graph and for demography. Needed only if a state that is
+        never followed by a sighting, such as a spawning salmon, is taken for the wrong kind.
     """
 
     def __init__(
@@ -81,6 +88,7 @@ class Model:
         reproduction: Reproduction | None = None,
         positions: Mapping[str, tuple[float, float]] | None = None,
         citation: str = "",
+        dead: Sequence[str] | None = None,
     ) -> None:
         if entry is not None and initial is not None:
             raise InputError("Give a model either entry or initial, not both.")
@@ -102,11 +110,12 @@ class Model:
             initial=None if initial is None else Step("initial state", {"first capture": initial}, symbol="Π"),
             example=dict(example or {}),
             covariates={key: tuple(np.asarray(values).tolist()) for key, values in (covariates or {}).items()},
-            per_time=(per_time,) if isinstance(per_time, str) else tuple(per_time),
+            per_time=_names(per_time),
             derived={k: q if isinstance(q, Ratio) else as_expression(q) for k, q in (derived or {}).items()},
             reproduction=reproduction,
             positions=dict(positions or {}),
             citation=citation,
+            dead=None if dead is None else _names(dead),
         )
         self._statement.check()
         self._constraints = Constraints()

@@ -55,7 +55,7 @@ def to_record(statement: Statement, constraints: Constraints) -> dict[str, Any]:
         },
         "reproduction": life
         and {
-            "young": dict(life.young),
+            "young": {s: _cell_record(n) if isinstance(n, Expression) else n for s, n in life.young.items()},
             "recruit": {state: _cell_record(share) for state, share in life._recruits.items()},
             "births": list(life.births),
         },
@@ -63,6 +63,8 @@ def to_record(statement: Statement, constraints: Constraints) -> dict[str, Any]:
         "priors": {name: prior_record(prior) for name, prior in constraints.priors.items()},
         "trials": {name: trials._asdict() for name, trials in constraints.trials.items()},
     }
+    if statement.dead is not None:  # left out otherwise, so that older checkpoints still know their model
+        record["dead"] = statement.dead
     return json.loads(json.dumps(record, default=float))
 
 
@@ -89,7 +91,10 @@ def from_record(saved: Mapping[str, Any]) -> tuple[Statement, Constraints]:
         }
         return Step._unchecked(part["name"], part["symbol"], rows, part["columns"])
 
-    life = saved["reproduction"]
+    def reproduction(life: Mapping[str, Any]) -> Reproduction:
+        young = {state: cell(n) if isinstance(n, list) else n for state, n in life["young"].items()}
+        return Reproduction(young, {state: cell(share) for state, share in life["recruit"].items()}, life["births"])
+
     statement = Statement(
         name=saved["name"],
         states=saved["states"],
@@ -102,10 +107,10 @@ def from_record(saved: Mapping[str, Any]) -> tuple[Statement, Constraints]:
         covariates={name: tuple(values) for name, values in saved["covariates"].items()},
         per_time=tuple(saved["per_time"]),
         derived={k: Ratio(*map(cell, q)) if len(q) == 2 else cell(q[0]) for k, q in saved["derived"].items()},
-        reproduction=life
-        and Reproduction(life["young"], {s: cell(c) for s, c in life["recruit"].items()}, life["births"]),
+        reproduction=saved["reproduction"] and reproduction(saved["reproduction"]),
         positions={state: (x, y) for state, (x, y) in saved["positions"].items()},
         citation=saved["citation"],
+        dead=tuple(saved["dead"]) if "dead" in saved else None,
     )
     statement.check()
     constraints = Constraints(

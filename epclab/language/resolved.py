@@ -12,9 +12,13 @@ from epclab._errors import InputError, listing, unknown
 from epclab.language.constraints import Constraints, certain
 from epclab.language.expressions import Choice, Expression
 from epclab.language.formula import Formula, base_name, parse_formula
+from epclab.language.last_stages import is_called_dead, reached_by_surviving
 from epclab.language.statement import Statement, product
 from epclab.language.step import Step
 from epclab.language.values import as_values, number, outcome_probabilities
+
+# The topic of the parameters that a mixture adds.
+CLASSES = "classes"
 
 
 class Resolved:
@@ -90,11 +94,44 @@ class Resolved:
             hopeful |= grown
         return np.array([state in hopeful for state in states])
 
+    def is_final(self, state: str) -> bool:
+        """Whether an animal stays in this state, never to be seen again."""
+        position = list(self.statement.states).index(state)
+        return not self.can_be_seen_later[position] and state in self.transition._cells[state]
+
+    @cached_property
+    def last_stages(self) -> dict[str, bool]:
+        """The states after which no sighting can follow, and whose kind had to be guessed: True if it is alive."""
+        statement = self.statement
+        if statement.dead is not None:
+            return {}
+        hopeful = [state for state, can in zip(statement.states, self.can_be_seen_later) if can]
+        final = [state for state in statement.states if self.is_final(state)]
+        certain = {*hopeful, *final, *(statement.reproduction.young if statement.reproduction else ())}
+        return {
+            state: reached_by_surviving(statement, state, hopeful, final)
+            for state in statement.states
+            if state not in certain and not is_called_dead(statement, state)
+        }
+
     @cached_property
     def living(self) -> list[str]:
-        """The states from which a sighting can still follow, or that hold young; the others are the dead."""
-        young = self.statement.reproduction.young if self.statement.reproduction else {}
-        return [s for s, hopeful in zip(self.statement.states, self.can_be_seen_later) if hopeful or s in young]
+        """Unless the model lists its dead: states that a sighting can follow, that hold young, or that end a life."""
+        statement = self.statement
+        if statement.dead is not None:
+            return [state for state in statement.states if state not in statement.dead]
+        young = statement.reproduction.young if statement.reproduction else {}
+        return [
+            state
+            for state, hopeful in zip(statement.states, self.can_be_seen_later)
+            if hopeful or state in young or self.last_stages.get(state)
+        ]
+
+    @cached_property
+    def capture_rates(self) -> list[str]:
+        """The free capture probabilities, without the ratios that set hidden classes apart."""
+        roots = (self.constraints.root(choice.name) for choice in self.detection if choice.topic != CLASSES)
+        return [name for name in dict.fromkeys(roots) if name in self.free]
 
     def check_names(self, values: Mapping[str, Any]) -> None:
         """Refuse names that the model lacks, and values that contradict a tie or a fixed value."""

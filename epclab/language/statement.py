@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import functools
+import math
+import numbers
 import operator
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from epclab._errors import InputError, listing, unknown
-from epclab.language.expressions import ONE, Choice, Expression, Ratio
+from epclab.language.expressions import ONE, Choice, Expression, Ratio, as_expression
 from epclab.language.step import Step, complete_row
 
 MAX_STATES = 400
@@ -20,18 +22,33 @@ NOT_SEEN = "not seen"
 class Reproduction:
     """What demography must know beyond the transitions.
 
-    `young` counts the young of both sexes that a parent in each state brings to independence; the daughters join
-    the population in the state `recruit` (or in several, given as shares). `births` lists the states that have a
-    newborn litter.
+    `young` counts the young of both sexes that a parent in each state brings to independence, as a number or as an
+    expression such as `2 * s`. The daughters join the population in the state `recruit` (or in several, given as
+    shares). `births` lists the states that have a newborn litter.
     """
 
-    young: Mapping[str, float]
+    young: Mapping[str, Any]
     recruit: str | Mapping[str, Any] | None = None
     births: Sequence[str] = ()
 
     @property
     def _recruits(self) -> dict[str, Expression]:
         return complete_row("recruit", self.recruit) if self.recruit else {}
+
+    @property
+    def _young(self) -> dict[str, Expression]:
+        for state, number in self.young.items():
+            if not isinstance(number, Expression) and not (
+                isinstance(number, numbers.Real) and 0 <= float(number) < math.inf
+            ):
+                raise InputError(
+                    f"The young of '{state}' must be a number of at least 0, or a sum or product of parameters; not "
+                    f"{number!r}."
+                )
+        return {state: as_expression(number) for state, number in self.young.items()}
+
+    def _choices(self) -> list[Choice]:
+        return [choice for cell in (*self._young.values(), *self._recruits.values()) for choice in cell.choices()]
 
 
 @dataclass(frozen=True)
@@ -52,6 +69,7 @@ class Statement:
     reproduction: Reproduction | None
     positions: Mapping[str, tuple[float, float]]
     citation: str
+    dead: tuple[str, ...] | None = None
 
     @property
     def all_steps(self) -> list[Step]:
@@ -60,7 +78,8 @@ class Statement:
     @functools.cached_property
     def choices(self) -> dict[str, Choice]:
         """Every probability and simplex, in the order of the example values, then of appearance."""
-        found = list(dict.fromkeys(choice for step in self.all_steps for choice in step._choices()))
+        parts: list[Step | Reproduction] = [*self.all_steps, *([self.reproduction] if self.reproduction else [])]
+        found = list(dict.fromkeys(choice for part in parts for choice in part._choices()))
         names = [name for choice in found for name in {choice.name, *choice.members}]
         if repeated := sorted({name for name in names if names.count(name) > 1}):
             raise InputError(f"Different parameters share the name {listing(repeated)}. Declare each name once.")
@@ -80,7 +99,7 @@ class Statement:
         require_known("parameter", [*self.per_time, *in_derived], self.members)
         if any(self.members[name].is_simplex for name in self.per_time):
             raise InputError("per_time takes single probabilities, such as survival, and no member of a simplex.")
-        require_known("state", self.positions, self.states)
+        require_known("state", [*self.positions, *(self.dead or ())], self.states)
         if life := self.reproduction:
             require_known("state", [*life.young, *life.births, *life._recruits], self.states)
         if self.entry:

@@ -83,7 +83,7 @@ def planner(model: Model, values: Mapping[str, float] | None = None) -> Panel:
     """Choose years, animals and capture probability, and see the precision and power to expect."""
     model, rates = steady(model, values)
     plain_rates = [name for name, choice in model._resolved.free.items() if not choice.is_simplex and name in rates]
-    capture = [rates[choice.name] for choice in model._resolved.detection if choice.name in rates]
+    capture = [rates[name] for name in model._resolved.capture_rates if name in rates]
     rows = {
         "occasions": ("Years", w.IntSlider(10, min=3, max=30, continuous_update=False)),
         "releases": ("New animals each year", w.IntSlider(30, min=5, max=300, step=5, continuous_update=False)),
