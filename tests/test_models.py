@@ -208,3 +208,49 @@ def test_extensions_apply_to_every_model(name):
         assert np.isfinite(
             epc.loglik(model, epc.simulate(model, model.example, occasions=5, releases=8, seed=1), model.example)
         )
+
+
+def test_free_fates_of_twin_cubs(svalbard):
+    fit = epc.fit(epc.models.polar_bear(ordered=False, free_fates=True), svalbard, min_captures=2)
+    assert fit.loglik == pytest.approx(-1266.3554, abs=1e-3) and fit.rank == 13
+    fates = [fit.values[f"twins_{survivors}"] for survivors in ("both", "one", "none")]
+    assert fates == pytest.approx([0.3582, 0.1672, 0.4746], abs=1e-3)
+    assert epc.derive(fit).at["l02", "estimate"] == pytest.approx(1 - 0.4746, abs=1e-3)
+
+
+def test_free_fates_hold_independent_ones():
+    bear, free = epc.models.polar_bear(), epc.models.polar_bear(free_fates=True)
+    values = dict(bear.example)
+    s2 = values.pop("s2")
+    independent = values | {"twins_both": s2**2, "twins_none": (1 - s2) ** 2}
+    assert free.transition(independent).to_numpy() == pytest.approx(bear.transition(bear.example).to_numpy())
+
+
+def test_proportional_classes_share_a_year_effect(tmp_path):
+    cjs, shares, yearly = epc.models.cjs(), [0.2, 0.3, 0.5], {f"p[time={t}]": t / 5 for t in (2, 3, 4)}
+    by_year = cjs.vary(p="~ time")
+    data = epc.simulate(cjs, cjs.example, occasions=4, releases=10, seed=1)
+    each_class = [
+        epc.loglik(by_year, data, {"phi": 0.8} | {k: p * ratio for k, p in yearly.items()}, per_animal=True)
+        for ratio in (1, 0.6, 0.6 * 0.5)
+    ]
+    values = {"phi": 0.8, "p_ratio_2": 0.6, "p_ratio_3": 0.5, "share_1": 0.2, "share_2": 0.3} | yearly
+    mixed = epc.models.mixture(by_year, classes=3, proportional=True)
+    varied_later = epc.models.mixture(cjs, classes=3, proportional=True).vary(p="~ time")
+    for model in (mixed, varied_later, epc.load(epc.save(mixed, tmp_path / "model.epc"))):
+        assert epc.loglik(model, data, values) == pytest.approx(np.log(shares @ np.exp(each_class)).sum())
+    assert epc.models.trap_dependence(mixed).parameters.at["p_ratio_2", "treatment"] == "free"
+    with pytest.raises(epc.InputError, match="simplex"):
+        epc.models.mixture(epc.models.multistate(2), "psi_1", proportional=True)
+
+
+def test_a_model_that_fits_svalbard(svalbard):
+    model = epc.models.mixture(epc.models.polar_bear(free_fates=True).vary(p="~ time"), proportional=True)
+    fit = epc.fit(model, svalbard, min_captures=2)
+    assert fit.aic == pytest.approx(2441.4, abs=0.05) and epc.demography(fit).growth_rate == pytest.approx(
+        0.921, abs=1e-3
+    )
+    assert fit.predict("phi").loc["phi", ["estimate", "lower", "upper"]].tolist() == pytest.approx(
+        [0.862, 0.832, 0.890], abs=2e-3
+    )
+    assert epc.goodness_of_fit(fit).c_hat == pytest.approx(1.3, abs=0.15)

@@ -3,9 +3,10 @@
 from epclab.models._beluga import beluga, beluga_simple
 from epclab.models._classics import breeding, cjs, multistate, recoveries
 from epclab.models._departure import departure_curve
-from epclab.models._extensions import age_classes, by_state, mixture, random_effect, trap_dependence
+from epclab.models._extensions import age_classes, by_state, random_effect, trap_dependence
 from epclab.models._family import family
 from epclab.models._litter_size import litter_size
+from epclab.models._mixture import mixture
 from epclab.models._polar_bear import polar_bear
 from epclab.models._polar_bear_2019 import polar_bear_2019
 from epclab.models._roe_deer import roe_deer

@@ -6,17 +6,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-from scipy.special import expit, logit
-
-from epclab._errors import InputError, whole_number
+from epclab._errors import InputError
 from epclab.language.constraints import Constraints, choice_named
 from epclab.language.expressions import Choice, Expression, Outcome, outcome_of
 from epclab.language.formula import base_name
 from epclab.language.model import Model, require_model
-from epclab.language.parameters import check_name, simplex
+from epclab.language.parameters import check_name
 from epclab.language.priors import Between
-from epclab.language.statement import MAX_STATES, Reproduction, Statement, require_known
+from epclab.language.statement import Statement, require_known
 from epclab.language.step import Step
 
 
@@ -29,16 +26,15 @@ def _with_term(model: Model, parameters: Sequence[str], term: str) -> Model:
     )
 
 
-def _detection(model: Model) -> list[str]:
-    roots = (model._constraints.root(choice.name) for choice in require_model(model)._resolved.detection)
-    if not (free := [name for name in dict.fromkeys(roots) if name in model._resolved.free]):
+def capture_rates(model: Model) -> list[str]:
+    if not (free := require_model(model)._resolved.capture_rates):
         raise InputError(f"The model '{model.name}' has no free capture probability. Name the parameter to change.")
     return free
 
 
 def trap_dependence(model: Model, *parameters: str) -> Model:
     """Capture (or the named parameters) differs for animals that were caught on the occasion before."""
-    return _with_term(model, parameters or _detection(model), "caught_last")
+    return _with_term(model, parameters or capture_rates(model), "caught_last")
 
 
 def age_classes(model: Model, *parameters: str, limits: Sequence[float], age: str = "since_first") -> Model:
@@ -50,10 +46,10 @@ def age_classes(model: Model, *parameters: str, limits: Sequence[float], age: st
 
 def random_effect(model: Model, *parameters: str, by: str = "time") -> Model:
     """Normal deviations on the logit scale for each occasion or group; capture by default. Fit it with `sample`."""
-    return _with_term(model, parameters or _detection(model), f"(1 | {by})")
+    return _with_term(model, parameters or capture_rates(model), f"(1 | {by})")
 
 
-class _Copies:
+class Copies:
     """Copies of some parameters, one for each label, which inherit the constraints of the originals."""
 
     def __init__(self, model: Model, parameters: Sequence[str], labels: Sequence[str]) -> None:
@@ -115,12 +111,16 @@ class _Copies:
         return Model._of(statement, constraints)
 
 
+def substituted(young: Any, replacements: Mapping[Outcome, Expression]) -> Any:
+    return young.substitute(replacements) if isinstance(young, Expression) else young
+
+
 def by_state(model: Model, parameter: str, groups: Mapping[str, Sequence[str]]) -> Model:
     """Give groups of rows a parameter of their own: `by_state(model, "phi", {"mothers": ["A01", "A02"]})`.
 
     The new parameter is named phi_mothers; the other rows keep phi.
     """
-    copies, statement = _Copies(require_model(model), [parameter], list(groups)), model._statement
+    copies, statement = Copies(require_model(model), [parameter], list(groups)), model._statement
     steps = (*statement.transitions, *statement.observations)
     users = [row for step in steps for row, cells in step._cells.items() if _uses(cells, copies.choices)]
     require_known(f"row that uses {parameter}", [row for rows in groups.values() for row in rows], dict.fromkeys(users))
@@ -132,9 +132,13 @@ def by_state(model: Model, parameter: str, groups: Mapping[str, Sequence[str]]) 
         }
         return Step._unchecked(step.name, step.symbol, rows, step.columns)
 
+    life = statement.reproduction
+    if life:
+        life = replace(life, young={s: substituted(number, changes.get(s, {})) for s, number in life.young.items()})
     return copies.model(
         replace(
             statement,
+            reproduction=life,
             transitions=tuple(map(split, statement.transitions)),
             observations=tuple(map(split, statement.observations)),
         )
@@ -143,104 +147,3 @@ def by_state(model: Model, parameter: str, groups: Mapping[str, Sequence[str]]) 
 
 def _uses(cells: Mapping[str, Expression], choices: Sequence[Choice]) -> bool:
     return any(choice in choices for cell in cells.values() for choice in cell.choices())
-
-
-def _in_classes(
-    steps: Sequence[Step], common: set[str], changes: Mapping[str, Any], last: Sequence[str] | None
-) -> tuple[Step, ...]:
-    """Each row once for each class, except the `common` ones. `last` are final columns that no class divides."""
-    divided = []
-    for step in steps:
-        onward = {column for row in common for column in step._cells[row]}
-        if last is not None and step is steps[-1]:
-            onward = set(last)
-        rows = {
-            _class_state(row, label, common): {
-                _class_state(column, label, onward): cell.substitute(change) for column, cell in cells.items()
-            }
-            for row, cells in step._cells.items()
-            for label, change in changes.items()
-        }
-        columns = [_class_state(column, label, onward) for column in step.columns for label in changes]
-        divided.append(Step._unchecked(step.name, step.symbol, rows, columns))
-        common = onward
-    return tuple(divided)
-
-
-def _class_state(state: str, label: str, common: set[str]) -> str:
-    return state if state in common else f"{state}/{label}"
-
-
-def _plain_dead(model: Model) -> set[str]:
-    """The dead states that no parameter touches on the way through a year, which all classes can share."""
-    statement, dead = model._statement, set()
-    for state in set(model.states) - set(model._resolved.living):
-        ends = []
-        for steps in (statement.transitions, statement.observations):
-            place: str | None = state
-            for step in steps:
-                place = next(iter(step._cells[place])) if place and len(step._cells[place]) == 1 else None
-            ends.append(place)
-        if ends == [state, model.events[0]]:
-            dead.add(state)
-    return dead
-
-
-def mixture(model: Model, *parameters: str, classes: int = 2) -> Model:
-    """Hidden, lifelong classes of animals that differ in capture, or in the named parameters.
-
-    p becomes p_1, p_2, ... from high to low, and share_1, share_2, ... are the classes' shares at first capture.
-    """
-    whole_number("classes", classes, 2, max(2, MAX_STATES // len(require_model(model).states)))
-    parameters, labels = parameters or tuple(_detection(model)), [str(k) for k in range(1, classes + 1)]
-    copies, old, dead = _Copies(model, parameters, labels), model._statement, _plain_dead(model)
-    changes = {label: copies.replacements(label) for label in labels}
-    stem = "share" + "s" * sum(name.rstrip("s") == "share" for name in old.choices)
-    members = {f"{stem}_{label}": f"share of class {label}" for label in labels}
-    shares = dict(zip(labels, simplex(stem, members, topic="classes")))
-
-    def spread(cells: Mapping[str, Expression]) -> dict[str, Expression]:
-        return {
-            f"{s}/{k}": cell.substitute(changes[k]) * share for s, cell in cells.items() for k, share in shares.items()
-        }
-
-    def started(step: Step | None) -> Step | None:
-        return step and Step._unchecked(
-            step.name, step.symbol, {r: spread(cells) for r, cells in step._cells.items()}, ()
-        )
-
-    def each(by_state: Mapping[str, Any]) -> dict[str, Any]:
-        return {_class_state(state, label, dead): value for state, value in by_state.items() for label in labels}
-
-    height = 1.3 + np.ptp([y for _, y in old.positions.values()] or [0])
-    life = old.reproduction
-    statement = replace(
-        old,
-        name=f"{old.name}, {classes} classes",
-        states={
-            _class_state(s, k, dead): text if s in dead else f"{text or s}, class {k}"
-            for s, text in old.states.items()
-            for k in labels
-        },
-        transitions=_in_classes(old.transitions, dead, changes, None),
-        observations=_in_classes(old.observations, dead, changes, old.events),
-        entry=started(old.entry),
-        initial=started(old.initial),
-        reproduction=life
-        and Reproduction(each(life.young), spread(life._recruits), list(each(dict.fromkeys(life.births)))),
-        positions={
-            _class_state(state, label, dead): (x, y - (state not in dead) * k * float(height))
-            for state, (x, y) in old.positions.items()
-            for k, label in enumerate(labels)
-        },
-    )
-    first = model._constraints.root(parameters[0])
-    if old.choices[first].is_simplex:
-        return copies.model(statement)
-    middle = logit(np.clip(old.example.get(first, 0.5), 0.05, 0.95))
-    rates = expit(middle + np.linspace(1, -1, classes)).round(2).tolist()
-    mixed = copies.model(statement, {f"{first}_{label}": rate for label, rate in zip(labels, rates)})
-    if first in model._constraints.formulas or any(first in chain for chain in model._constraints.orders):
-        return mixed
-    # Without an order the classes could swap names, and every maximum would have a twin.
-    return mixed.order(*(f"{first}_{label}" for label in reversed(labels)))

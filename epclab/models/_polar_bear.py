@@ -44,6 +44,7 @@ EXAMPLE = {
     "beta1": 0.09, "beta2": 0.58, "beta3": 0.52, "beta4": 0.52,
     "gamma1": 0.35, "gamma2": 0.35, "gamma3": 0.40, "gamma4": 0.40, "alpha": 0.5, "p": 0.25,
 }  # fmt: skip
+TWINS_EXAMPLE = {"twins_both": 0.36, "twins_one": 0.17, "twins_none": 0.47}
 # Logistic regression of departure on day of year, from the Svalbard weaning table.
 SVALBARD_DEPARTURE = {"alpha:Intercept": -3.56486, "alpha:day": 0.03803}
 
@@ -55,6 +56,11 @@ s1, s2, s3, s4 = probabilities(
         "s3": "survival of a single yearling",
         "s4": "survival of each twin yearling",
     },
+    topic="survival",
+)
+twins_both, twins_one, twins_none = simplex(
+    "twins",
+    {"twins_both": "both twin cubs survive", "twins_one": "one twin cub survives", "twins_none": "both twin cubs die"},
     topic="survival",
 )
 kappa, beta1, beta2, beta3, beta4 = probabilities(
@@ -79,7 +85,17 @@ gamma1, gamma2, gamma3, gamma4 = probabilities(
 alpha, p = probabilities({"alpha": "a two-year-old has left by the capture date", "p": "capture"}, topic="observation")
 
 
-def _year() -> list[Step]:
+def _example(free_fates: bool) -> dict[str, float]:
+    """In the order in which tables list the parameters."""
+    example: dict[str, float] = {}
+    for name, value in EXAMPLE.items():
+        example |= TWINS_EXAMPLE if free_fates and name == "s2" else {name: value}
+    return example
+
+
+def _year(free_fates: bool) -> list[Step]:
+    independent_twins = {"A12": s2**2, "A11": 2 * s2 * (1 - s2), "A0-": ...}
+    free_twins = {"A12": twins_both, "A11": twins_one, "A0-": twins_none}
     survival = Step("survival", {state: {state: phi, "D": ...} for state in LIVING}, symbol="Φ")
     growth = Step(
         "growth",
@@ -89,7 +105,7 @@ def _year() -> list[Step]:
             "SA4": {"SA5": ..., "A": kappa},
             "SA5": "A",
             "A01": {"A11": s1, "A0-": ...},
-            "A02": {"A12": s2**2, "A11": 2 * s2 * (1 - s2), "A0-": ...},
+            "A02": free_twins if free_fates else independent_twins,
             "A11": {"AS1": s3, "A1-": ...},
             "A12": {"AS2": s4**2, "AS1": 2 * s4 * (1 - s4), "A1-": ...},
             "AS1": "I/AS1",
@@ -138,12 +154,12 @@ def _field_season(siblings_together: bool) -> list[Step]:
     return [departure, capture]
 
 
-def _derived(year: list[Step]) -> dict[str, Any]:
+def _derived(year: list[Step], free_fates: bool) -> dict[str, Any]:
     """Litter survival, and the young that a female now alone has raised three years later."""
     lone = Step("now", {"A": "A"})
     fates = product([lone, *year * 3])._cells["A"]
     raised = {"raise_0": 1 + (fates["AS1"] + fates["AS2"]) * -1, "raise_1": fates["AS1"], "raise_2": fates["AS2"]}
-    return {"l02": 1 - (1 - s2) ** 2, "l12": 1 - (1 - s4) ** 2, **raised}
+    return {"l02": 1 - twins_none if free_fates else 1 - (1 - s2) ** 2, "l12": 1 - (1 - s4) ** 2, **raised}
 
 
 def polar_bear(
@@ -153,6 +169,7 @@ def polar_bear(
     departure: pd.DataFrame | None = None,
     joint_departure: bool = False,
     first_departure: bool = False,
+    free_fates: bool = False,
 ) -> Model:
     """The family model of the Svalbard case study, with β4 = β3, γ2 = γ1 and γ4 = γ3.
 
@@ -171,11 +188,14 @@ def polar_bear(
     first_departure
         Allow for young that had left before the first capture. Each state's share at first capture is then
         estimated, and first events count in the likelihood. The paper takes the first event as the state.
+    free_fates
+        Let twin cubs live or die together more (or less) often than chance would have it. The three shares
+        twins_both, twins_one and twins_none replace s2, and the order on s4 is then just s4 ≤ φ.
     """
     if joint_departure and departure is None:
         raise InputError("joint_departure needs a weaning table, as in departure=epc.datasets.weaning().")
     shares = {f"pi_{state}": f"share at first capture: {STATES[state]}" for state in LIVING}
-    year = _year()
+    year = _year(free_fates)
     model = Model(
         "polar bear",
         year,
@@ -184,9 +204,9 @@ def polar_bear(
         events=["not seen", *SIGHTINGS],
         entry=None if first_departure else dict(zip(SIGHTINGS, LIVING)),
         initial=dict(zip(LIVING, simplex("pi", shares, topic="first capture"))) if first_departure else None,
-        example=EXAMPLE,
+        example=_example(free_fates),
         covariates={"day": range(80, 131)},
-        derived=_derived(year),
+        derived=_derived(year, free_fates),
         reproduction=Reproduction(young={"AS1": 1, "AS2": 2}, recruit="J2", births=("A01", "A02")),
         positions=POSITIONS,
         citation="Cubaynes S, Aars J, Yoccoz NG, Pradel R, Wiig Ø, Ims RA, Gimenez O (2021). Modeling the demography "
@@ -199,7 +219,9 @@ def polar_bear(
         model = model.with_trials("alpha", weaning_trials(departure), outcome="departed")
     else:
         model = model.fix({f"alpha:{name}": value for name, value in departure_curve(departure).estimate.items()})
-    if ordered:
-        model = model.order("s1", "s3", "phi").order("s2", "s4", "phi")
-        model = model.with_priors({"s3": Between("s1", "phi"), "s4": Between("s2", "phi")})
-    return model
+    if not ordered:
+        return model
+    model = model.order("s1", "s3", "phi").with_priors({"s3": Between("s1", "phi")})
+    if free_fates:
+        return model.order("s4", "phi")
+    return model.order("s2", "s4", "phi").with_priors({"s4": Between("s2", "phi")})

@@ -6,7 +6,8 @@ from epclab.language.model import Model
 from epclab.language.parameters import probabilities, probability, simplex
 from epclab.language.statement import Reproduction, product
 from epclab.language.step import Step
-from epclab.models._extensions import age_classes, mixture
+from epclab.models._extensions import age_classes
+from epclab.models._mixture import mixture
 
 STATES = {
     "Fo": "alone", "Fc": "one cub", "Fc+": "several cubs", "Fy": "one yearling", "Fy+": "several yearlings",
