@@ -33,6 +33,7 @@ class Coefficients(NamedTuple):
     intercept: int | None
     centre: np.ndarray
     spread: np.ndarray
+    matrix: np.ndarray
 
 
 class Effects(NamedTuple):
@@ -50,6 +51,7 @@ class Layout:
         self.coefficients: list[Coefficients] = []
         self.effects: list[Effects] = []
         self.slots: dict[str, int] = {}
+        self._whitenings: dict[tuple[int, tuple[int, ...]], np.ndarray] = {}
 
     def _place(self, names: Sequence[str], size: int) -> int:
         start = self.size
@@ -70,8 +72,25 @@ class Layout:
         spread = np.sqrt(((matrix - centre) ** 2).mean(axis=0))
         spread = np.where(measured & (spread > 1e-12 * np.abs(centre)), spread, 1.0)
         start = self._place(names, len(names))
-        self.coefficients.append(Coefficients(choice, member, names, start, intercept, centre, spread))
+        self.coefficients.append(Coefficients(choice, member, names, start, intercept, centre, spread, matrix))
         return start
+
+    def whitening(self, part: Coefficients, free: tuple[int, ...]) -> np.ndarray:
+        """A matrix that turns numbers into these coefficients, such that the numbers move the logits independently.
+
+        A step of 1 in any direction then changes the logits by 1 (as a root mean square), so an optimiser takes the
+        same path whatever the units of the covariates and the reference group.
+        """
+        if (part.start, free) not in self._whitenings:
+            columns = part.matrix[:, list(free)] / np.sqrt(len(part.matrix))
+            lengths = np.linalg.norm(columns, axis=0)
+            lengths[lengths == 0] = 1.0
+            _, sizes, axes = np.linalg.svd(np.linalg.qr(columns / lengths, mode="r"))
+            sizes = np.pad(sizes, (0, len(free) - len(sizes)))
+            # Directions that move no logit stay as they are.
+            whitening = axes.T / np.where(sizes > 1e-9, sizes, 1.0) @ axes
+            self._whitenings[part.start, free] = whitening / lengths[:, None]
+        return self._whitenings[part.start, free]
 
     def add_effects(self, member: str, grouping: str, levels: Sequence[str]) -> int:
         names = (sd_name(member, grouping), *(effect_name(member, grouping, level) for level in levels))

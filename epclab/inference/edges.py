@@ -6,12 +6,12 @@ which the data say nothing, although they press it hard against its limit. This 
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import null_space, qr
-from scipy.special import log_softmax, logsumexp, softmax
+from scipy.special import log_softmax, softmax
 
 from epclab.engine.design import Design
 from epclab.engine.likelihood import Likelihood
@@ -35,8 +35,10 @@ class Rate(NamedTuple):
 
     def log_odds(self, x: np.ndarray) -> tuple[float, np.ndarray]:
         """The log-odds of the outcome against all others, and its gradient."""
-        own, others = self.logits[self.outcome], np.delete(self.logits, self.outcome, axis=0)
-        return float(own @ x - logsumexp(others @ x)), own - softmax(others @ x) @ others
+        logits = self.logits @ x
+        own, logits[self.outcome] = logits[self.outcome], -np.inf
+        others = np.logaddexp.reduce(logits)
+        return float(own - others), self.logits[self.outcome] - np.exp(logits - others) @ self.logits
 
 
 def rate_of(design: Design, row: np.ndarray, outcome: int, size: int) -> Rate:
@@ -108,7 +110,16 @@ def _edges_of(design: Design, likelihood: Likelihood, x: np.ndarray) -> Iterator
         yield Edge(rate_of(design, design.matrix[pattern], outcome, layout.size), direction, inwards, slope)
 
 
+def all_edges(likelihood: Likelihood, x: np.ndarray) -> list[Edge]:
+    regressions = [design for design in likelihood.binding.designs.values() if design.starts is None]
+    return [edge for design in regressions for edge in _edges_of(design, likelihood, x)]
+
+
 def edges(likelihood: Likelihood, x: np.ndarray) -> list[Edge]:
     """The edges that the data bear on. Each counts as an estimated parameter, like a plain probability at 0 or 1."""
-    regressions = [design for design in likelihood.binding.designs.values() if design.starts is None]
-    return [edge for design in regressions for edge in _edges_of(design, likelihood, x) if abs(edge.slope) > PRESSING]
+    return [edge for edge in all_edges(likelihood, x) if abs(edge.slope) > PRESSING]
+
+
+def moved_inside(x: np.ndarray, chosen: Iterable[Edge], probability: float) -> np.ndarray:
+    """Along each edge, the point at which its first probability is this far from the limit."""
+    return x + sum((edge.inwards + np.log(probability / PROBE)) * edge.direction for edge in chosen)

@@ -159,7 +159,7 @@ class Fit(Result):
             ends += np.where(np.isin(ends, [0, 1]), [1e-4, -1e-4], 0)
             grids.append(np.linspace(ends[0], ends[1], whole_number("points", points, 3, 200)).tolist())
         places = list(itertools.product(*grids))
-        heights = [held_at(self._likelihood, self._intervals.x, dict(zip(parameters, place))) for place in places]
+        heights = [held_at(self._likelihood, self._intervals.start, dict(zip(parameters, place))) for place in places]
         index = pd.MultiIndex.from_tuples(places, names=parameters)
         return pd.Series(heights, index if len(parameters) == 2 else index.get_level_values(0), name="loglik")
 

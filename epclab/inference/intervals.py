@@ -12,7 +12,7 @@ from scipy.special import expit, logit, ndtri
 
 from epclab._errors import tail_probability
 from epclab.engine.likelihood import Likelihood
-from epclab.inference.edges import Edge, Rate, edges, rate_of
+from epclab.inference.edges import Edge, Rate, edges, moved_inside, rate_of
 from epclab.inference.information import Information
 from epclab.inference.profile import held_at, profile_interval, rate_profile, with_progress
 from epclab.language.formula import single_value
@@ -64,6 +64,11 @@ class Intervals:
     def edges(self) -> list[Edge]:
         return edges(self.likelihood, self.x)
 
+    @cached_property
+    def start(self) -> np.ndarray:
+        """Where the climbs of a profile begin: a little off every edge, so that they can leave it."""
+        return moved_inside(self.x, self.edges, 1e-3)
+
     def _interval(
         self, height: Callable[[float], float], estimate: float, se: float, is_probability: bool, level: float
     ) -> tuple[float, float]:
@@ -74,7 +79,7 @@ class Intervals:
 
     def by_profile(self, name: str, level: float) -> tuple[float, float]:
         def height(value: float) -> float:
-            return held_at(self.likelihood, self.x, {name: value})
+            return held_at(self.likelihood, self.start, {name: value})
 
         if (name, level) not in self._profiles:
             k = self.names.index(name)
@@ -139,7 +144,7 @@ class Intervals:
     def _rate_by_profile(self, rate: Rate, direction: np.ndarray, se: float, level: float) -> tuple[float, float]:
         key = rate.logits.tobytes(), rate.outcome, level
         if key not in self._profiles:
-            height = rate_profile(self.likelihood, self.x, rate, direction)
+            height = rate_profile(self.likelihood, self.start, rate, direction)
             # The search for a limit doubles its step a dozen times, which a tiny error would not carry far.
             self._profiles[key] = self._interval(height, rate.probability(self.x), max(se, 0.01), True, level)
         return self._profiles[key]

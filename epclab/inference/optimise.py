@@ -11,10 +11,10 @@ from scipy.optimize import minimize
 from threadpoolctl import ThreadpoolController
 
 from epclab.engine.likelihood import Likelihood, Objective
-from epclab.inference.edges import PROBE, edges
+from epclab.inference.edges import PRESSING, all_edges, moved_inside
 from epclab.inference.space import Space
 
-MOST_RESCUES = 5
+MOST_RESCUES = 3
 
 
 @functools.cache
@@ -76,17 +76,17 @@ def climb(
 
 
 def maximise(likelihood: Likelihood, space: Space, point: np.ndarray, iterations: int) -> Summit:
-    """Climb, and free any probability that got stuck near 0 or 1, where its logit has almost no slope to follow."""
+    """Climb, and free any probability that is at 0 or 1 without being pressed there.
+
+    So far out, its logit has no slope to follow. The maximum may lie inside, or a ridge may, which shows only there.
+    """
     summit = climb(likelihood, space, point, iterations)
     for _ in range(MOST_RESCUES):
-        if not summit.converged:
-            break
-        stuck = [edge for edge in edges(likelihood, summit.x) if edge.slope > 0]
+        stuck = [edge for edge in all_edges(likelihood, summit.x) if edge.slope > -PRESSING] if summit.converged else []
         if not stuck:
             break
-        inside = summit.x + sum((edge.inwards + math.log(0.05 / PROBE)) * edge.direction for edge in stuck)
-        again = climb(likelihood, space, space.point(inside), iterations)
-        if not again.loglik > summit.loglik + 1e-6:
+        again = climb(likelihood, space, space.point(moved_inside(summit.x, stuck, 0.05)), iterations)
+        if not again.converged or again.loglik < summit.loglik - 1e-6:
             break
         summit = again
     return summit

@@ -40,7 +40,11 @@ def held_at(likelihood: Likelihood, x: np.ndarray, held: Mapping[str, float]) ->
 
 
 def rate_profile(likelihood: Likelihood, x: np.ndarray, rate: Rate, direction: np.ndarray) -> Callable[[float], float]:
-    """The profile of a regression's probability. Each climb starts by moving the coefficients along `direction`."""
+    """The profile of a regression's probability.
+
+    Near a boundary a regression has many dead ends, so each height is the better of two climbs: from `x` moved along
+    `direction`, and from the middle of every range.
+    """
     space = Space(likelihood.layout)
     # Coefficients are linear in the optimiser's numbers, with a constant last.
     origin = space.parameters(np.zeros(space.size))
@@ -54,8 +58,9 @@ def rate_profile(likelihood: Likelihood, x: np.ndarray, rate: Rate, direction: n
             stretch = log_odds - logit(probability)
             return SPRING * stretch**2 / 2, SPRING * stretch * slope[:-1]
 
-        start = x + direction * (logit(probability) - estimate) / (gradient @ direction)
-        return climb(likelihood, space, space.point(start, margin=1e-3), 1000, precision=2e-4, penalty=spring).loglik
+        nearby = x + direction * (logit(probability) - estimate) / (gradient @ direction)
+        starts = space.point(nearby, margin=1e-3), space.central_point()
+        return max(climb(likelihood, space, start, 1000, precision=2e-4, penalty=spring).loglik for start in starts)
 
     return height
 

@@ -7,6 +7,7 @@ estimate on a boundary is an ordinary optimum that the optimiser finds exactly.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,12 @@ from epclab.inference.prior_choice import STANDARD_COEFFICIENT, PriorChoice, ord
 from epclab.language.priors import Beta, Normal, Uniform
 
 NO_HISTORIES = np.zeros(3, np.uint32), np.zeros(0)
+# How far the logits of a random start lie from 0, as a root mean square.
+START_SPREAD = 1.2
+
+
+def _combination(slots: np.ndarray, weights: np.ndarray, x: np.ndarray) -> float:
+    return x[slots] @ weights
 
 
 class Space:
@@ -31,12 +38,16 @@ class Space:
         # For each number: whether it is a fraction, and how to get it back from the parameters.
         self._fractions: list[bool] = []
         self._inverses: list[Callable[[np.ndarray], Any]] = []
+        self._start_spreads: list[float] = []
         self._probabilities([shares for shares in layout.shares if not shares.choice.is_simplex])
         for shares in layout.shares:
             if shares.choice.is_simplex:
                 self._simplex(shares)
         for part in layout.coefficients:
-            self._coefficients(part)
+            if priors:
+                self._coefficients(part, priors)
+            else:
+                self._whitened_coefficients(part)
         for effects in layout.effects:
             self._effects(effects)
         self.size = len(self._inverses)
@@ -62,6 +73,7 @@ class Space:
         self._builder.add(kernel.SQUASHES, place, kind)
         self._fractions.append(fraction)
         self._inverses.append(inverse)
+        self._start_spreads.append(START_SPREAD)
         if fraction:
             self._log(place)
             self._log(place + 1)
@@ -135,11 +147,24 @@ class Space:
         for slot in free if self.priors else ():
             self._log(slot, self.priors.of_simplex(shares)[slot - shares.start] - 1 if self.priors else 0)
 
-    def _coefficients(self, part: Coefficients) -> None:
+    def _whitened_coefficients(self, part: Coefficients) -> None:
+        free = tuple(k for k, name in enumerate(part.names) if name not in self.fixed)
+        for slot, name in enumerate(part.names, part.start):
+            if name in self.fixed:
+                self._set(slot, self.fixed[name])
+        if not free:
+            return
+        whitening, slots = self.layout.whitening(part, free), part.start + np.array(free)
+        places = [self._number(partial(_combination, slots, row), False) for row in np.linalg.inv(whitening)]
+        weights = self._builder.constants(whitening.ravel()).reshape(whitening.shape)
+        self._builder.add_many(kernel.PARAMETERS, slots[:, None], np.array(places), weights)
+        self._start_spreads[-len(free) :] = [START_SPREAD / np.sqrt(len(free))] * len(free)
+
+    def _coefficients(self, part: Coefficients, priors: PriorChoice) -> None:
         """Slopes per standard deviation and the intercept at the means: far less correlated than the raw ones."""
         for k in sorted(range(len(part.names)), key=lambda k: k == part.intercept):
             slot, name = part.start + k, part.names[k]
-            prior = self.priors.of_coefficient(part, name) if self.priors else None
+            prior = priors.of_coefficient(part, name)
             if name in self.fixed:
                 self._set(slot, self.fixed[name])
                 continue
@@ -147,7 +172,7 @@ class Space:
                 self._between(slot, float(prior.lower), float(prior.upper), complement=False)
                 continue
             weights = np.where(np.arange(len(part.names)) == k, part.spread, part.centre * (k == part.intercept))
-            standard = self._number(lambda x, w=weights: x[part.start : part.start + len(w)] @ w, False)  # type: ignore[misc]
+            standard = self._number(partial(_combination, part.start + np.arange(len(weights)), weights), False)
             self._add(slot, standard, self._builder.constant(1 / part.spread[k]))
             for j in np.flatnonzero(part.centre).tolist() if k == part.intercept else ():
                 self._add(slot, part.start + j, self._builder.constant(-part.centre[j]))
@@ -192,4 +217,5 @@ class Space:
     def random_point(self, rng: np.random.Generator) -> np.ndarray:
         if self.priors:
             return self.central_point() + rng.uniform(-1, 1, self.size)
-        return np.where(self._fractions, rng.uniform(0.25, np.pi / 2 - 0.25, self.size), rng.normal(0, 0.7, self.size))
+        angles = rng.uniform(0.25, np.pi / 2 - 0.25, self.size)
+        return np.where(self._fractions, angles, rng.normal(0, self._start_spreads, self.size))
