@@ -168,3 +168,14 @@ def test_the_wheel_carries_the_notebooks_and_runs_outside_the_checkout(tmp_path)
     page = (tmp_path / "00_tour.html").read_text()
     assert_self_contained(page)
     assert "compiling" not in page and page.count("data:image/png") == 4 and "<details>" in page
+
+
+def test_the_svalbard_report_opens_with_the_answer_that_it_recommends(run, tmp_path, real_data):
+    run("report analysis -p data svalbard -p replicates 99")
+    page = (tmp_path / "analysis.html").read_text().replace("\xa0", " ")
+    verdict = page[page.index("Verdict") : page.index("The data<")]
+    found = verdict[: verdict.index("How sure")]
+    assert "0.89" in found and "0.946" in found and "0.93" not in found
+    assert re.search(r"left out of the data \(unlikely\).*0\.93 \(.*0\.994 \(", verdict, re.DOTALL)
+    assert "checks?</b> No." in verdict and "does not by itself show" in verdict
+    assert not re.search("min_captures|boundary|c-hat|phi", verdict) and "min_captures=2" in page

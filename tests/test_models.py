@@ -250,7 +250,5 @@ def test_a_model_that_fits_svalbard(svalbard):
     assert fit.aic == pytest.approx(2441.4, abs=0.05) and epc.demography(fit).growth_rate == pytest.approx(
         0.921, abs=1e-3
     )
-    assert fit.predict("phi").loc["phi", ["estimate", "lower", "upper"]].tolist() == pytest.approx(
-        [0.862, 0.832, 0.890], abs=2e-3
-    )
+    assert [fit.values["phi"], *fit.profile_interval("phi")] == pytest.approx([0.862, 0.832, 0.890], abs=1e-3)
     assert epc.goodness_of_fit(fit).c_hat == pytest.approx(1.3, abs=0.15)

@@ -113,11 +113,16 @@ def _assumptions(model: Model, projection: Projection, place: Mapping[str, Any])
     return messages
 
 
-def _about_apparent_survival(model: Model, has_growth_rate: bool) -> list[str]:
+def counts_leaving_as_death(model: Model) -> bool:
+    """It does, unless the dead can be found."""
     resolved = model._resolved
     dead = [state for state in model.states if state not in resolved.living]
-    if any(event != model.events[0] for state in dead for event in resolved.observation._cells[state]):
-        return []  # where the dead are found, leaving can be told from dying
+    return all(event == model.events[0] for state in dead for event in resolved.observation._cells[state])
+
+
+def _about_apparent_survival(model: Model, has_growth_rate: bool) -> list[str]:
+    if not counts_leaving_as_death(model):
+        return []
     message = "Survival from recaptures is apparent survival: an animal that leaves the study area counts as dead."
     if not has_growth_rate:
         return [f"{message} Life expectancy is therefore the time spent alive in that area."]

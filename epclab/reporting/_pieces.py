@@ -1,4 +1,4 @@
-"""The pieces of which the report templates are made. Each displays itself in a notebook, with all text escaped."""
+"""Text, tables and the standard paragraphs of a report."""
 
 from __future__ import annotations
 
@@ -21,16 +21,12 @@ from epclab.analysis.steady import steady
 from epclab.data.datasets import read_named
 from epclab.inference.derived import derive
 from epclab.inference.fit import Fit, fit
+from epclab.inference.places import about_assumed
 from epclab.inference.result import Result
 from epclab.inference.sample import sample
 from epclab.language.formula import base_name
 from epclab.language.model import Model, require_model
 from epclab.settings import model_from_settings
-
-__all__ = [
-    "derived", "estimates", "fitted", "methods", "model", "next_study", "optional", "overview", "provenance", "read",
-    "table", "text", "warnings",
-]  # fmt: skip
 
 _HEADINGS = {
     "se": "standard error", "sd": "standard deviation", "lower": "95% from", "upper": "95% to", "p_value": "p",
@@ -43,7 +39,7 @@ _MEANINGS = {
 }
 
 
-def _show(markup: str) -> None:
+def show_html(markup: str) -> None:
     display(HTML(f'<div class="tex2jax_ignore mathjax_ignore">{markup}</div>'))
 
 
@@ -69,20 +65,20 @@ def fitted(model: Model, data: Any, method: str, min_captures: int, seed: int) -
 def text(*paragraphs: str, heading: int = 0) -> None:
     """Paragraphs, or a heading of the given level."""
     tag = f"h{heading}" if heading else "p"
-    _show("".join(f"<{tag}>{html.escape(str(paragraph))}</{tag}>" for paragraph in paragraphs))
+    show_html("".join(f"<{tag}>{html.escape(str(paragraph))}</{tag}>" for paragraph in paragraphs))
 
 
 def warnings(*messages: str) -> None:
     """Each message in a box that cannot be missed."""
     style = "border-left:4px solid #E69F00;background:rgba(230,159,0,.14);padding:6px 10px;margin:6px 0"
-    _show("".join(f'<p style="{style}">{html.escape(message)}</p>' for message in messages))
+    show_html("".join(f'<p style="{style}">{html.escape(message)}</p>' for message in messages))
 
 
 def table(content: pd.DataFrame | pd.Series) -> None:
     """A table with plain headings and three decimals."""
     frame = content.to_frame() if isinstance(content, pd.Series) else content.rename(columns=_HEADINGS)
     frame = frame.rename(columns=lambda name: str(name).replace("_", " "))
-    _show(
+    show_html(
         frame.to_html(
             border=0, na_rep="–", header=isinstance(content, pd.DataFrame), max_rows=300,
             float_format=lambda value: f"{value:,.0f}" if abs(value) >= 1000 else f"{round(value, 3) + 0:.3f}",
@@ -92,12 +88,13 @@ def table(content: pd.DataFrame | pd.Series) -> None:
 
 def estimates(result: Result) -> None:
     """The summary, with each parameter's meaning in words."""
-    summary, meanings = result.summary(), result.model.parameters["description"]
+    (summary, notes), meanings = result._shown(), result.model.parameters["description"]
     summary.insert(
         0, "meaning", [meanings[base_name(name)] + " (logit scale)" * (":" in name) for name in summary.index]
     )
     symbols = result.model.parameters["symbol"]
     table(summary.rename(index=lambda name: f"{name} ({symbols[name]})" if symbols.get(name, name) != name else name))
+    text(*(note for note in notes if note not in result.warnings))
 
 
 def overview(result: Result) -> None:
@@ -109,6 +106,8 @@ def overview(result: Result) -> None:
             f"The estimate for {result.model.parameters.at[name, 'description'] or name} is {row['estimate']:.2f} (95% "
             f"interval {row['lower']:.2f} to {row['upper']:.2f})."
         )
+    if result.warnings:
+        sentences.append("Read the warnings before relying on it.")
     text(" ".join(sentences))
 
 
@@ -119,6 +118,7 @@ def derived(result: Result) -> None:
         quantities = derive(result)
         quantities.insert(0, "meaning", [_MEANINGS.get(name, name.replace("_", " ")) for name in quantities.index])
         table(quantities)
+        text(*about_assumed(quantities.attrs["assumed"]))
 
 
 @contextlib.contextmanager
@@ -139,6 +139,7 @@ def next_study(result: Result, seed: int = 0) -> Plan:
     return plan(
         model, {name: float(rates[name]) for name in model.example}, occasions=len(data.occasions),
         releases=max(1, round(len(data) / len(data.occasions))), seed=seed,
+        simulate_options={"intervals": data.intervals},
     )  # fmt: skip
 
 
@@ -158,6 +159,8 @@ def methods(result: Result) -> None:
             f"{result.rank} estimable parameters, AIC {result.aic:.2f}). Intervals are Wald intervals on the logit "
             "scale, or profile likelihood intervals on or near a boundary."
         )
+        if result.c_hat != 1:
+            fitting += f" Variances were multiplied by an overdispersion factor of {result.c_hat:.2f}."
     else:
         priors = "".join(f"; {name}: {prior}" for name, prior in rules.priors.items())
         fitting = (

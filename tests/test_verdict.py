@@ -1,0 +1,62 @@
+"""What the opening of a report says, for each kind of doubt."""
+
+import pytest
+
+import epclab as epc
+
+CJS = epc.models.cjs()
+
+
+@pytest.fixture
+def verdict(monkeypatch):
+    def words(result, **options):
+        shown = []
+        monkeypatch.setattr("epclab.reporting._pieces.display", lambda piece: shown.append(piece.data))
+        epc.reporting.verdict(result, epc.goodness_of_fit(result, replicates=99), **options)
+        return " ".join(shown).replace("\xa0", " ")
+
+    return words
+
+
+def birds(model=CJS, values=CJS.example, **options):
+    return epc.simulate(model, values, **{"occasions": range(2001, 2008), "releases": 100, "seed": 1, **options})
+
+
+def test_a_sound_analysis_has_one_answer(verdict):
+    fit = epc.fit(CJS, birds())
+    words, row = verdict(fit), fit.summary().loc["phi"]
+    assert f"Survival is {row.estimate:.2f}" in words and f"{row.lower:.2f} to {row.upper:.2f}" in words
+    assert "each year" in words and "Yes." in words and "<table" not in words and "growth" not in words
+
+
+def test_a_poor_fit_widens_the_ranges_and_tries_uneven_capture(verdict):
+    uneven = epc.models.mixture(CJS), {"phi": 0.85, "p_1": 0.9, "p_2": 0.15, "share_1": 0.4}
+    fit = epc.fit(CJS, birds(*uneven, releases=300))
+    widened = fit.with_c_hat(epc.goodness_of_fit(fit, replicates=99).c_hat).summary().loc["phi"]
+    words = verdict(fit)
+    assert "No." in words and f"is {widened.lower:.2f} to {widened.upper:.2f}" in words and "some animals" in words
+
+
+def test_selected_data_get_both_answers_by_either_method(verdict):
+    data = birds(min_captures=2)
+    for method in ("ml", "bayes"):
+        ignoring, allowing = (epc.reporting.fitted(CJS, data, method, least, 1) for least in (1, 2))
+        words = verdict(ignoring)
+        assert f"Survival is {allowing.values['phi']:.2f}" in words and f"{ignoring.values['phi']:.2f} (" in words
+
+
+def test_a_second_maximum_gets_a_row(verdict):
+    model = epc.models.mixture(CJS).unorder().fix(share_1=0.48)
+    data = birds(model, {"phi": 0.9, "p_1": 0.9, "p_2": 0.2}, releases=40)
+    assert "A second solution" in verdict(epc.fit(model, data, starts=20))
+
+
+def test_a_fit_that_did_not_converge_comes_first(verdict):
+    words = verdict(epc.fit(CJS, birds(), max_iterations=1))
+    assert words.index("Do not rely") < words.index("What was found")
+
+
+def test_rates_that_cannot_be_estimated_are_not_headlined(verdict):
+    words = verdict(epc.fit(CJS.vary(phi="~ time", p="~ time"), birds()))
+    assert "6 survival rates" in words and "time 2006" not in words
+    assert "cannot be estimated" in verdict(epc.fit(CJS, birds(occasions=2)))
