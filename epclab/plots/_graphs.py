@@ -33,15 +33,25 @@ def _positions(model: Model, graph: nx.DiGraph) -> Mapping[str, Any]:
     """The model's own, or else columns by the number of steps from the first state."""
     if set(graph) <= set(model._statement.positions):
         return model._statement.positions
-    living = graph.subgraph(model._resolved.living)
-    depth = nx.single_source_shortest_path_length(living, next(iter(living))) if living else {}
-    layers: dict[int, list[str]] = {}
-    for state in graph:
-        layers.setdefault(depth.get(state, 0 if state in living else max(depth.values(), default=0) + 1), []).append(
-            state
-        )
-    crowded = max(map(len, layers.values())) > 5 or len(layers) > 9
-    return nx.circular_layout(graph) if crowded else nx.multipartite_layout(graph, dict(sorted(layers.items())))
+    living, cells = model._resolved.living, model._resolved.transition._cells
+    moves = nx.DiGraph({state: [later for later in cells[state] if later in living] for state in living})
+    depth = nx.single_source_shortest_path_length(moves, living[0]) if living else {}
+    columns: dict[int, list[str]] = {}
+    for state in living:
+        columns.setdefault(depth.get(state, 0), []).append(state)
+    tallest = max(map(len, columns.values()), default=0)
+    within_a_column = any(a != b and depth.get(a, 0) == depth.get(b, 0) for a, b in moves.edges)
+    if within_a_column or not 0 < tallest <= 5 or len(columns) > 9:
+        return nx.circular_layout(graph)
+    positions = {
+        state: (1.6 * column, (len(states) - 1) / 2 - row)
+        for column, states in columns.items()
+        for row, state in enumerate(states)
+    }
+    # The dead lie where every living state can reach them: beside a single column, and below several.
+    x, y = (1.6, 0.0) if len(columns) == 1 else (0.8 * max(columns), -(tallest + 1) / 2)
+    dead = [state for state in graph if state not in living]
+    return positions | {state: (x + 1.6 * k, y) for k, state in enumerate(dead)}
 
 
 def _caption(ax: Axes, entries: list[str]) -> float:
