@@ -176,6 +176,6 @@ def test_the_svalbard_report_opens_with_the_answer_that_it_recommends(run, tmp_p
     verdict = page[page.index("Verdict") : page.index("The data<")]
     found = verdict[: verdict.index("How sure")]
     assert "0.89" in found and "0.946" in found and "0.93" not in found
-    assert re.search(r"left out of the data \(unlikely\).*0\.93 \(.*0\.994 \(", verdict, re.DOTALL)
+    assert re.search(r"left out \(too high\).*0\.93 \(.*0\.994 \(", verdict, re.DOTALL)
     assert "checks?</b> No." in verdict and "does not by itself show" in verdict
     assert not re.search("min_captures|boundary|c-hat|phi", verdict) and "min_captures=2" in page

@@ -26,7 +26,7 @@ def test_a_sound_analysis_has_one_answer(verdict):
     fit = epc.fit(CJS, birds())
     words, row = verdict(fit), fit.summary().loc["phi"]
     assert f"Survival is {row.estimate:.2f}" in words and f"{row.lower:.2f} to {row.upper:.2f}" in words
-    assert "each year" in words and "Yes." in words and "<table" not in words and "growth" not in words
+    assert "each year" in words and "</b> Yes" in words and "<table" not in words and "growth" not in words
 
 
 def test_a_poor_fit_widens_the_ranges_and_tries_uneven_capture(verdict):
@@ -34,7 +34,7 @@ def test_a_poor_fit_widens_the_ranges_and_tries_uneven_capture(verdict):
     fit = epc.fit(CJS, birds(*uneven, releases=300))
     widened = fit.with_c_hat(epc.goodness_of_fit(fit, replicates=99).c_hat).summary().loc["phi"]
     words = verdict(fit)
-    assert "No." in words and f"is {widened.lower:.2f} to {widened.upper:.2f}" in words and "some animals" in words
+    assert "No." in words and f"is {widened.lower:.2f} to {widened.upper:.2f}" in words and "uneven capture" in words
 
 
 def test_selected_data_get_both_answers_by_either_method(verdict):
@@ -58,5 +58,5 @@ def test_a_fit_that_did_not_converge_comes_first(verdict):
 
 def test_rates_that_cannot_be_estimated_are_not_headlined(verdict):
     words = verdict(epc.fit(CJS.vary(phi="~ time", p="~ time"), birds()))
-    assert "6 survival rates" in words and "time 2006" not in words
+    assert "6 survival rates" in words and "survey 2006" not in words
     assert "cannot be estimated" in verdict(epc.fit(CJS, birds(occasions=2)))

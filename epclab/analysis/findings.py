@@ -40,9 +40,8 @@ class Rate(NamedTuple):
 class Findings:
     """`answers` has a table for each analysis, with a row for each of `rates` and for growth.
 
-    The analyses are "main", and those that apply of: "widened" (for overdispersion), "uneven capture", "second
-    maximum" and "no selection". `main` differs from the fit that was asked for if animals caught once seem to have
-    been left out.
+    The analyses are "main", and those that apply of "uneven capture", "second maximum" and "no selection". `main`
+    differs from the fit that was asked for if animals caught once seem to have been left out.
     """
 
     main: Result
@@ -50,11 +49,30 @@ class Findings:
     rates: dict[str, Rate]
     rates_left_out: int
     answers: dict[str, pd.DataFrame] = field(default_factory=dict)
+    uneven_check: GoodnessOfFit | None = None
 
-    @property
-    def failed_checks(self) -> list[str]:
-        p_values = self.check.summary()["p_value"]
-        return list(p_values.index[p_values < FAILS_BELOW])
+
+def failed_checks(check: GoodnessOfFit) -> list[str]:
+    p_values = check.summary()["p_value"]
+    return list(p_values.index[p_values < FAILS_BELOW])
+
+
+def overdispersion(check: GoodnessOfFit) -> float:
+    """What to multiply variances by: c-hat after a failed check, and otherwise 1."""
+    return check.c_hat if failed_checks(check) and check.c_hat > 1 else 1.0
+
+
+def _widened(result: Result, check: GoodnessOfFit) -> Result:
+    return result.with_c_hat(overdispersion(check)) if isinstance(result, Fit) else result
+
+
+def _meaning(model: Model, parameter: str, at: dict[str, Any]) -> str:
+    meaning = model.parameters.at[parameter, "description"] or f"survival rate {parameter}"
+    start, _, state = meaning.rpartition(" in ")
+    if state.isdecimal():  # not to be read as a year
+        meaning = f"{start} in state {state}"
+    groups = [f"from survey {label(v)} to the next" if k == "time" else f"{k} {label(v)}" for k, v in at.items()]
+    return f"{meaning} ({', '.join(groups)})" if groups else meaning
 
 
 def _survival_parameters(model: Model) -> list[str]:
@@ -85,8 +103,7 @@ def _survival_rates(result: Result) -> tuple[dict[str, Rate], int]:
     arbitrary = {name for group in getattr(result, "confounded", []) for name in group}
     for parameter in _survival_parameters(model):
         for at in _places(result, parameter):
-            meaning = model.parameters.at[parameter, "description"] or parameter
-            name = meaning + "".join(f", {covariate} {label(value)}" for covariate, value in at.items())
+            name = _meaning(model, parameter, at)
             rates[name] = Rate(parameter, at)
             if not arbitrary or _row(result.predict(parameter, at or None)).notna().all():
                 choice = model._statement.choices[parameter]
@@ -94,7 +111,7 @@ def _survival_rates(result: Result) -> tuple[dict[str, Rate], int]:
     if len(rates) <= MOST_RATES:
         return rates, 0
     ranked = sorted(values, key=values.__getitem__) or list(rates)
-    kept = {name: rates[name] for name in (ranked[0], ranked[-1])}
+    kept = {name: rate for name, rate in rates.items() if name in (ranked[0], ranked[-1])}
     return kept, len(rates) - len(kept)
 
 
@@ -136,16 +153,15 @@ def findings(asked: Result, check: GoodnessOfFit, sex_ratio: float) -> Findings:
             main = _allowing_for_selection(asked)
             check = goodness_of_fit(main, replicates=check.replicates, seed=check.seed)
         found = Findings(main, check, *_survival_rates(main))
-        analyses: dict[str, Result | None] = {"main": main}
-        if isinstance(main, Fit) and found.failed_checks:
-            analyses["widened"] = main.with_c_hat(check.c_hat) if check.c_hat > 1 else None
-            analyses["uneven capture"] = _with_uneven_capture(main)
+        analyses = {"main": _widened(main, check)}
+        if isinstance(main, Fit) and failed_checks(check) and (uneven := _with_uneven_capture(main)):
+            found.uneven_check = goodness_of_fit(uneven, replicates=check.replicates, seed=check.seed)
+            analyses["uneven capture"] = _widened(uneven, found.uneven_check)
         if isinstance(main, Fit) and main._rival is not None:
             start = main.maxima.iloc[main._rival, 2:]
-            analyses["second maximum"] = fit(
-                main.model, main.data, start=start, starts=1, min_captures=main.min_captures, seed=main.seed
-            )
+            rival = fit(main.model, main.data, start=start, starts=1, min_captures=main.min_captures, seed=main.seed)
+            analyses["second maximum"] = _widened(rival, check)
         if main is not asked:
-            analyses["no selection"] = asked
-        found.answers = {name: _answer(result, found.rates, sex_ratio) for name, result in analyses.items() if result}
+            analyses["no selection"] = _widened(asked, check)
+        found.answers = {name: _answer(result, found.rates, sex_ratio) for name, result in analyses.items()}
     return found

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import listing
-from epclab.analysis.findings import GROWTH, Findings, findings
+from epclab.analysis.findings import GROWTH, Findings, failed_checks, findings, overdispersion
 from epclab.analysis.goodness import FAILS_BELOW, GoodnessOfFit
 from epclab.analysis.populations import counts_leaving_as_death
 from epclab.analysis.projection import AGES
@@ -27,14 +27,13 @@ CHECKS = {
 }
 ANALYSES = {
     "main": "Main answer",
-    "widened": "The same, with ranges widened for the poor fit",
-    "uneven capture": "If some surveys, and some animals, give more captures than others",
+    "uneven capture": "Allowing also for uneven capture",
     "second maximum": "A second solution, which fits the data about as well",
-    "no selection": "If no animal was left out of the data (unlikely)",
+    "no selection": "Without the correction for animals left out (too high)",
 }
 SELECTION = (
     "Every animal in the data was caught at least twice, so those caught only once seem to have been left out. They "
-    "include the ones that died soonest. The main answer allows for that, and the last row below does not."
+    "include the ones that died soonest. The main answer allows for that."
 )
 GUESSED = "Reading the file took a guess that could change these figures. It is described under “Technical warnings”."
 
@@ -43,14 +42,14 @@ def _point(title: str, *sentences: str) -> str:
     return f"<p><b>{html.escape(title)}</b> {html.escape(' '.join(sentences))}</p>" if sentences else ""
 
 
-def _figure(name: str, value: float) -> str:
-    return f"{value:.3f}" if name == GROWTH else f"{value:.2f}"
+def _range(row: pd.Series) -> str:
+    return f"{row['lower']:.2f} to {row['upper']:.2f}"
 
 
 def _with_range(name: str, row: pd.Series) -> str:
     if np.isnan(row["lower"]):
         return "cannot be estimated"
-    return f"{_figure(name, row['estimate'])} ({_figure(name, row['lower'])} to {_figure(name, row['upper'])})"
+    return f"{row['estimate']:.{3 if name == GROWTH else 2}f} ({_range(row)})"
 
 
 def _period(result: Result, name: str) -> str:
@@ -72,41 +71,65 @@ def _what_was_found(found: Findings) -> list[str]:
         if np.isnan(row["lower"]):
             sentences.append(f"{subject} cannot be estimated from these data.")
         elif name == GROWTH:
-            change = f"{'rise' if row['estimate'] > 1 else 'fall'} by about {abs(row['estimate'] - 1):.1%}"
+            size = abs(row["estimate"] - 1)
+            change = (
+                f"{'rise' if row['estimate'] > 1 else 'fall'} by {f'about {size:.0%}' if size >= 0.01 else 'under 1%'}"
+            )
             sentences.append(
                 f"At the estimated rates, the number of females would {change} {period}: a growth rate of "
                 f"{row['estimate']:.3f}, where 1 is stable."
             )
         else:
-            sentences.append(f"{subject} is {row['estimate']:.2f}: about {100 * row['estimate']:.0f} in 100, {period}.")
+            # The first rate says what such a number means.
+            in_words = f": about {100 * row['estimate']:.0f} in 100 survive {period}" if name == answer.index[0] else ""
+            sentences.append(f"{subject} is {row['estimate']:.2f}{in_words}.")
     return sentences
 
 
 def _how_sure(found: Findings) -> list[str]:
-    answer = found.answers.get("widened", found.answers["main"]).dropna()
-    ranges = [
-        f"{_figure(name, row['lower'])} to {_figure(name, row['upper'])} for the {name}"
-        for name, row in answer.iterrows()
-    ]
+    answer = found.answers["main"].dropna()
+    ranges = [f"{_range(row)} for the {name}" for name, row in answer.iterrows()]
     if not ranges:
         return ["No range can be given."]
-    widened = ", widened because the model fits poorly," if "widened" in found.answers else ""
-    sentences = [f"The likely range (95% interval){widened} is {'; and '.join(ranges)}."]
+    sentences = [f"The likely range (95% interval) is {', and '.join(ranges)}."]
+    if (factor := overdispersion(found.check) ** 0.5) > 1:
+        sentences.append(
+            f"Because of the failed checks, ranges are about {factor:.1f} times as wide as the model claims."
+        )
     if GROWTH in answer.index and answer.at[GROWTH, "lower"] <= 1 <= answer.at[GROWTH, "upper"]:
         sentences.append("That includes 1, so the data do not tell a rise from a fall.")
     return sentences
 
 
-def _checks(found: Findings) -> list[str]:
-    p_values, failed = found.check.summary()["p_value"], found.failed_checks
+def _clearly_fails(check: GoodnessOfFit) -> bool:
+    """Among several checks, a sound model narrowly fails one quite often."""
+    p_values = check.summary()["p_value"]
+    return len(failed_checks(check)) > 1 or p_values.min() <= FAILS_BELOW / len(p_values)
+
+
+def _checks(check: GoodnessOfFit) -> list[str]:
+    p_values, failed = check.summary()["p_value"], failed_checks(check)
     if not failed:
-        return [f"Yes. Data simulated from it resemble these data in all {len(p_values)} checks."]
+        answer = "Yes, though narrowly." if p_values.min() < 2 * FAILS_BELOW else "Yes."
+        return [answer, f"Data simulated from it resemble these data in all {len(p_values)} checks."]
     count = f"all {len(p_values)}" if len(failed) == len(p_values) else f"{len(failed)} of {len(p_values)}"
-    faults = f"It failed {count} checks, and does not reproduce {'; '.join(CHECKS[check] for check in failed)}."
-    # Among several checks, a sound model narrowly fails one quite often.
-    if len(failed) == 1 and p_values.min() > FAILS_BELOW / len(p_values):
+    faults = f"It failed {count} checks, and does not reproduce {'; '.join(CHECKS[name] for name in failed)}."
+    if not _clearly_fails(check):
         return ["Not quite.", faults, "The failure is narrow, and may be chance."]
     return ["No.", faults, "So the figures may be further from the truth than their ranges suggest."]
+
+
+def _other_answers(found: Findings) -> list[str]:
+    sentences = ["The table gives each answer, with its likely range in brackets."]
+    if check := found.uneven_check:
+        checks, failed = len(check.summary()), len(failed_checks(check))
+        sentences.append(
+            "Uneven capture means that animals are easier to catch in some surveys, and that some animals are always "
+            f"easier to catch. That model fits clearly better, and passes {checks - failed} of {checks} checks, so its "
+            "answer may well be closer to the truth. It is not the main answer because it was tried only after the "
+            "first model had failed."
+        )
+    return sentences
 
 
 def _limits(found: Findings) -> list[str]:
@@ -152,16 +175,18 @@ def verdict(result: Result, check: GoodnessOfFit, *, sex_ratio: float = 0.5) -> 
     main = found.main
     if _is_unsettled(main):
         warnings("The calculation did not settle on an answer. Do not rely on the figures in this report.")
+    elif _clearly_fails(found.check):
+        warnings("The model fits these data poorly. Take the figures below as a rough guide, and no more.")
     points = [
         _point("What was found.", *_what_was_found(found)),
         _point("What that does not show.", *_limits(found)),
         _point("How sure is it?", *_how_sure(found)),
-        _point("Did the model pass its checks?", *_checks(found)),
+        _point("Did the model pass its checks?", *_checks(found.check)),
     ]
     if main is not result:
         points.append(_point("One correction was made.", SELECTION))
     if len(found.answers) > 1 and not found.answers["main"].empty:
-        points.append(_point("What would change the answer?", "Likely ranges are in brackets."))
+        points.append(_point("What would change the answer?", *_other_answers(found)))
         points.append(_table_of_answers(found))
     if main.data.warnings:
         points.append(_point("Check the data.", GUESSED))
