@@ -179,3 +179,16 @@ def test_data_with_other_intervals_are_not_compared():
     data = all_caught_on_occasion_2(0)
     with pytest.raises(epc.InputError, match="differ in their intervals"):
         epc.compare([epc.fit(CJS, data), epc.fit(CJS, data.replace(intervals=[1, 2, 1, 1, 1]))])
+
+
+def test_an_arbitrary_estimate_says_so_wherever_it_is_used():
+    fit = epc.fit(CJS, epc.Histories([[1, 1], [1, 0]], counts=[30, 70]))
+    for use in (lambda: fit.predict("phi"), lambda: epc.derive(fit, lambda v: v["p"]), lambda: epc.demography(fit)):
+        with pytest.warns(epc.FitWarning, match="the estimate is arbitrary"):
+            use()
+
+
+def test_a_table_of_covariates_may_carry_other_columns(by_sex_and_time):
+    animals = pd.DataFrame({"ring": ["a", "b"], "sex": ["male", "female"], "time": 3})
+    assert by_sex_and_time.predict("p", animals).index.get_level_values("ring").tolist() == ["a", "b"]
+    assert by_sex_and_time.predict("p", animals.rename(columns={"sex": "sax"})).attrs["assumed"] == {"sex": "female"}

@@ -91,3 +91,21 @@ def test_a_prior_for_a_probability_does_not_bound_its_coefficients():
     wide = sample({"phi": epc.priors.Uniform(-10, 10)})
     slope = wide.summary().loc["phi:trend"]
     assert abs(slope["mean"] + 0.26) < 3 * slope["sd"] < 0.15 and "meant for" not in str(wide.warnings)
+
+
+@pytest.mark.parametrize("spelling", ["Male", "mael", "M"])
+def test_a_slip_in_the_data_is_not_taken_for_the_reference_in_silence(spelling):
+    values = {"phi:Intercept": 1, "phi:sex[male]": -2, "phi:trend": 0, "p": 0.5}
+    with pytest.warns(epc.DataWarning, match=f"the data have '{spelling}' and no 'male'"):
+        epc.loglik(CJS.vary(phi="~ sex + trend"), epc.Histories([[1, 0, 1]], {"sex": [spelling]}), values)
+
+
+def test_a_slip_in_one_more_value_is_not_ignored_in_silence():
+    values = {"phi[sex=female]": 0.8, "phi[sex=male]": 0.6, "phi[sex=Male]": 0.1, "p": 0.5}
+    with pytest.warns(epc.DataWarning, match="the data have 'male' and no 'Male'"):
+        epc.loglik(CJS.vary(phi="~ sex"), BIRDS, values)
+
+
+def test_a_prior_for_a_probability_on_an_intercept_warns():
+    with pytest.warns(epc.FitWarning, match="'phi:Intercept' is a logit"):
+        epc.prior_predictive(CJS.vary(phi="~ trend"), BIRDS, draws=1, priors={"phi:Intercept": epc.priors.Uniform()})

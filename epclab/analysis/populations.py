@@ -12,7 +12,7 @@ import pandas as pd
 from epclab._errors import InputError
 from epclab.analysis.projection import AGES, Projection
 from epclab.inference.places import about_assumed, groups_never_met
-from epclab.inference.result import Result, Shown, announce
+from epclab.inference.result import Result, Shown, about_arbitrary, announce
 from epclab.language.expressions import outcome_of
 from epclab.language.model import Model, require_model
 from epclab.language.statement import Reproduction
@@ -51,7 +51,8 @@ class Demography(Shown):
     def _headline(self) -> str:
         return (
             f"Demography of females, with {self.sex_ratio:.0%} of the young female"
-            + " (from simulated data)" * self.simulated
+            + ("; lifetime success counts young of both sexes" if "lifetime_success" in self._summary.index else "")
+            + (" (from simulated data)" if self.simulated else "")
         )
 
 
@@ -106,6 +107,12 @@ def _assumptions(model: Model, projection: Projection, place: Mapping[str, Any])
         messages.append(
             f"One step is the usual interval between occasions, {projection.interval:g} units of time. Growth is per "
             "step, and lifetimes are counted in steps."
+        )
+    moves = model._resolved.transition._cells
+    if last := [state for state in projection.litters if not set(moves[state]) & set(projection.states)]:
+        messages.append(
+            f"Young join the population on the very occasion on which their parent is in '{last[0]}'. If they appear "
+            "a step later, let them enter through a state of their own, such as eggs."
         )
     for state, is_alive in model._resolved.last_stages.items():
         kind = "a last stage of life" if is_alive else "a way of being dead"
@@ -170,6 +177,9 @@ def demography(
             table = source._summarised(lambda numbers: _quantities(project(numbers)), level, draws)
         unmet = groups_never_met(source._likelihood.binding.varying_in(central.choices), central.places)
         messages += [f"{problem} The first of these stands in for it." for problem in unmet]
+        arbitrary = about_arbitrary(table.loc["summary"])
+        messages += arbitrary
+        announce(arbitrary)
         if central.reproduces and not source.data.simulated:
             announce(apparent)
     else:

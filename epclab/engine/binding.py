@@ -14,7 +14,7 @@ from epclab.engine.layout import Layout
 from epclab.engine.spare_values import SpareValues
 from epclab.language.constraints import Trials
 from epclab.language.expressions import Choice
-from epclab.language.formula import Formula, base_name
+from epclab.language.formula import Formula
 from epclab.language.model import Model
 from epclab.language.step import Step
 from epclab.language.values import as_values
@@ -56,6 +56,7 @@ class Binding:
         given = as_values(values)
         self.model._resolved.check_names(given)
         known = {**given, **self.model._constraints.fixed}
+        unmatched, doubts = [], []
         for design in self.designs.values():
             if design.formula is None:
                 continue
@@ -64,15 +65,17 @@ class Binding:
             if refusals and rng is None:
                 raise InputError(refusals)
             # One set of values often serves simulations of several lengths.
-            warn([f"{refusal} Its value has no effect on this simulation." for refusal in refusals], DataWarning)
+            doubts += [
+                f"{text} Its value has no effect on this simulation." for text in refusals
+            ] or spare.near_misses()
+            unmatched += spare.unmatched()
             known |= spare.coefficients()
         try:
-            return self.layout.vector(known, rng)
+            x = self.layout.vector(known, rng)
         except InputError as error:
-            unused = [name for name in given if name != base_name(name) and name not in self.layout.slots]
-            if not unused:
-                raise
-            raise InputError([*error.problems, *map(self.layout.no_such, unused)]) from None
+            raise InputError([*error.problems, *unmatched]) from None
+        warn(doubts, DataWarning)
+        return x
 
     def unknown_groups(self) -> list[str]:
         """Comparisons in formulas with a group that these data do not have."""

@@ -9,11 +9,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epclab._errors import InputError
+from epclab._errors import InputError, listing
 from epclab.engine.design import Design
 from epclab.engine.layout import Layout
 from epclab.language.formula import Formula, base_name, coefficient_name
 from epclab.language.values import number
+
+# The group in p[sex=male] or p:sex[male].
+LABEL = re.compile(r"([^\[\]=,]+)[,\]]")
+
+
+def _looks_like(one: str, other: str) -> bool:
+    """Words that differ in case or in the order of their letters, or of which one is cut short."""
+    one, other = one.casefold(), other.casefold()
+    is_cut_short = one.startswith(other) or other.startswith(one)
+    return one.isalpha() and other.isalpha() and (is_cut_short or sorted(one) == sorted(other))
 
 
 class SpareValues:
@@ -25,6 +35,29 @@ class SpareValues:
         self.own = [name for name in layout.slots if base_name(name) in members]
         self.names = [n for n in known if base_name(n) in members and n not in members and n not in layout.slots]
         self.has_plain_value = any(member in known for member in members)
+
+    def unmatched(self) -> list[str]:
+        if not self.names:
+            return []
+        return [f"These match nothing in the data: {listing(self.names)}. The data call for: {listing(self.own)}."]
+
+    def near_misses(self) -> list[str]:
+        """A value for 'Male' beside data on 'male' would otherwise pass for that of an absent group."""
+        present = [
+            group
+            for values in self.design.patterns.covariates.values()
+            if isinstance(values, pd.Categorical) and self.names
+            for group in values.unique()
+        ]
+        return [
+            f"'{name}' is not used, because the data have '{group}' and no '{label}'. If they are one group, spell "
+            "them alike."
+            for name in self.names
+            for label in LABEL.findall(name)
+            if label not in present
+            for group in present
+            if _looks_like(label, group)
+        ]
 
     def suspects(self) -> list[str]:
         """Names that may be slips: the formula could not make them, or a plain value would hide the slip."""
@@ -69,7 +102,9 @@ class SpareValues:
             names = [coefficient_name(member, column) for column in columns]
             is_given = [name in self.known for name in names]
             if np.linalg.matrix_rank(matrix[:, is_given]) < np.linalg.matrix_rank(design.matrix):
-                raise InputError([self.layout.no_such(name) for name in self.names])
+                missing = listing(name for name in names if name not in self.known)
+                advice = "Only the reference group of each covariate can go without."
+                raise InputError([f"No value was given for {missing}. {advice}", *self.unmatched()])
             logits = matrix[:, is_given] @ [number(name, self.known[name]) for name in names if name in self.known]
             solved = np.linalg.lstsq(design.matrix, logits, rcond=None)[0]
             found |= {coefficient_name(member, column): float(value) for column, value in zip(design.columns, solved)}

@@ -10,7 +10,7 @@ import pandas as pd
 
 from epclab._errors import InputError, listing
 from epclab.inference.places import At, assumed_for, groups_never_met, places_asked_for
-from epclab.inference.result import Result, with_assumed
+from epclab.inference.result import Result, with_caveats
 from epclab.language.model import Model
 from epclab.language.values import outcome_lookup
 
@@ -93,7 +93,10 @@ def derive(
 
     is_several = isinstance(at, pd.DataFrame) or any(np.ndim(value) for value in (at or {}).values())
     rows = places_asked_for(at).to_dict("records") if is_several else [at or {}]
-    places = [result._place(row) for row in rows]
+    in_use = {name for formula in model._resolved.formulas.values() for name in formula.variables}
+    # A table may carry other columns, such as ids.
+    names = [name for name in rows[0] if name in in_use or not isinstance(at, pd.DataFrame)]
+    places = [result._place({name: row[name] for name in names}) for row in rows]
     varying = _varying_that_matter(result, function, places[0])
     if problems := groups_never_met([result._likelihood.binding.designs[name] for name in varying], places):
         raise InputError(problems)
@@ -102,4 +105,4 @@ def derive(
     if is_several:
         table = pd.concat(tables, keys=[tuple(row.values()) for row in rows], names=[*rows[0], "quantity"])
     formulas = [model._resolved.formulas[name] for name in varying]
-    return with_assumed(table, assumed_for(formulas, rows[0], result.typical))
+    return with_caveats(table, assumed_for(formulas, rows[0], result.typical))

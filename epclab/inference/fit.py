@@ -121,7 +121,9 @@ class Fit(Result):
         c_hat
             At least 1. `epc.goodness_of_fit(fit).c_hat` estimates it.
         """
-        if isinstance(c_hat, bool) or not isinstance(c_hat, numbers.Real) or not 1 <= float(c_hat) < np.inf:
+        if not isinstance(c_hat, numbers.Real):
+            raise InputError(f"c_hat must be a number, such as check.c_hat, and not a {type(c_hat).__name__}.")
+        if not 1 <= float(c_hat) < np.inf:
             raise InputError(
                 f"c_hat must be at least 1, not {c_hat!r}. Where its estimate is lower, use the fit as is."
             )

@@ -35,6 +35,10 @@ def order_pairs(layout: Layout, fixed: Mapping[str, float], replaced: Iterable[s
     return [pair for chain in chains if not set(chain) & set(replaced) for pair in itertools.pairwise(chain)]
 
 
+def _is_for_a_probability(prior: Any) -> bool:
+    return isinstance(prior, Beta) or (isinstance(prior, Uniform) and prior.lower >= 0 and prior.upper <= 1)
+
+
 def _on_logits(part: Coefficients) -> str:
     return (
         f"Under its formula, a prior named '{part.member}' applies to each of its logit coefficients: "
@@ -105,12 +109,12 @@ class PriorChoice:
     def of_coefficient(self, part: Coefficients, name: str) -> Normal | Uniform | None:
         """None stands for the default, which is on the standardised scale."""
         shared = None if name in self.given else self.given.get(part.member, self.given.get(part.choice.name))
-        if isinstance(shared, Beta) or (isinstance(shared, Uniform) and shared.lower >= 0 and shared.upper <= 1):
+        if _is_for_a_probability(shared):
             raise InputError(f"{shared} looks like a prior for a probability. {_on_logits(part)}")
         return self._lookup([name, part.member, part.choice.name], (Normal, Uniform), None)
 
     def warnings(self) -> list[str]:
-        """Priors under a parameter's bare name that push all its coefficients to one side."""
+        """Priors on logit coefficients that may have been meant for the probability."""
         messages = []
         for part in self.layout.coefficients:
             prior = self.given.get(part.member, self.given.get(part.choice.name))
@@ -120,6 +124,12 @@ class PriorChoice:
             )
             if is_used and is_lopsided:
                 messages.append(f"{prior} is not centred on 0. Was it meant for a probability? {_on_logits(part)}")
+            intercept = None if part.intercept is None else part.names[part.intercept]
+            if intercept and _is_for_a_probability(self.given.get(intercept)):
+                messages.append(
+                    f"'{intercept}' is a logit and not a probability, so {self.given[intercept]} keeps the probability "
+                    "within 0.5 to 0.73 at most. For the whole range, use epc.priors.Normal(0, 1.5)."
+                )
         return messages
 
     def of_sd(self, part: Effects) -> Normal | Uniform:

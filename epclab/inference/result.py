@@ -33,8 +33,16 @@ def announce(messages: Sequence[str]) -> None:
     warn(messages, FitWarning)
 
 
-def with_assumed(table: pd.DataFrame, assumed: dict[str, Any]) -> pd.DataFrame:
-    announce(about_assumed(assumed))
+def about_arbitrary(table: pd.DataFrame) -> list[str]:
+    if not len(arbitrary := table.index[table["lower"].isna()]):
+        return []
+    return [
+        f"The data cannot identify {listing(arbitrary, 6)}, so there is no interval, and the estimate is arbitrary."
+    ]
+
+
+def with_caveats(table: pd.DataFrame, assumed: dict[str, Any]) -> pd.DataFrame:
+    announce(about_assumed(assumed) + about_arbitrary(table))
     table.attrs["assumed"] = assumed
     return table
 
@@ -175,19 +183,22 @@ class Result(Shown):
         elif design and formula:
             places = places_in_the_data(design, formula)
         else:
-            return self._predicted(choice, [{}], level).set_axis(pd.Index(choice.members, name="parameter"))
+            table = self._predicted(choice, [{}], level)
+            return with_caveats(table.set_axis(pd.Index(choice.members, name="parameter")), {})
         if design and formula:
-            rows = [self._place(row) for row in places.to_dict("records")]
+            # A table may carry other columns, such as ids. A mistyped heading shows as a covariate that was assumed.
+            names = [name for name in places if name in formula.variables or not isinstance(at, pd.DataFrame)]
+            rows = [self._place({name: row[name] for name in names}) for row in places.to_dict("records")]
             if problems := groups_never_met([design], rows):
                 raise InputError(problems)
         else:
-            for name in places.columns:
+            for name in () if isinstance(at, pd.DataFrame) else places.columns:
                 self._likelihood.binding.grid.variable(name)  # refuses a covariate that does not exist
             rows = [{}] * len(places)
         keys = [(member, *place) for place in places.itertuples(index=False) for member in choice.members]
         index = pd.MultiIndex.from_tuples(keys, names=["parameter", *places.columns])
         table = self._predicted(choice, rows, level).set_axis(index if choice.is_simplex else index.droplevel(0))
-        return with_assumed(table, assumed_for([formula] if formula else [], places.columns, self.typical))
+        return with_caveats(table, assumed_for([formula] if formula else [], places.columns, self.typical))
 
     def _first_events(self) -> pd.Series:
         entry = self.model._resolved.entry

@@ -122,7 +122,10 @@ class Factor:
             with np.errstate(all="ignore"):
                 values = self._value(self.tree, covariates)
         except (TypeError, ValueError) as error:
-            raise InputError(f"Cannot work out '{self.text}' ({error}). Is a covariate in it text?") from None
+            advice = "Is a covariate in it text?"
+            if "time" in map(str.lower, self.variables):
+                advice = "time stands for groups. For the time as a number, write trend."
+            raise InputError(f"Cannot work out '{self.text}' ({error}). {advice}") from None
         if not isinstance(values, pd.Categorical) and not np.isfinite(values).all():
             row = int(np.argmin(np.isfinite(values)))
             place = ", ".join(f"{name} = {label(covariates[name][row])}" for name in self.variables)

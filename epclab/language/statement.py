@@ -24,7 +24,8 @@ class Reproduction:
 
     `young` counts the young of both sexes that a parent in each state brings to independence, as a number or as an
     expression such as `2 * s`. The daughters join the population in the state `recruit` (or in several, given as
-    shares). `births` lists the states that have a newborn litter.
+    shares). They do so on the same occasion as the parent is in that state; for a delay, recruit them into a state of
+    their own, such as eggs. `births` lists the states that have a newborn litter.
     """
 
     young: Mapping[str, Any]
