@@ -99,6 +99,8 @@ def _parameters(path: Path, pairs: Sequence[Sequence[str]], file: str | None) ->
 
 def _executed(path: Path, parameters: dict[str, Any]) -> Any:
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    # After Ctrl-C, asyncio may log the cell that was abandoned, with a long traceback.
+    logging.getLogger("asyncio").setLevel(logging.CRITICAL)
     # papermill gets the notebook and not its path, in which it would take {draft} for a blank to fill in.
     notebook = nbformat.read(path, as_version=4)
     try:
