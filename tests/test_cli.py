@@ -10,6 +10,7 @@ import pytest
 from conftest import ROOT
 
 import epclab as epc
+from epclab._errors import COMPILING
 from epclab.cli.main import MODELS, main
 
 
@@ -78,7 +79,8 @@ def test_study(run, tmp_path):
 )  # fmt: skip
 def test_a_mistake_gives_one_message(run, tmp_path, line, message):
     (tmp_path / "bad.csv").write_text("ch\n101\n130\n")
-    printed = run(line, status=2)
+    # The first fit after installing also says that it is compiling.
+    printed = run(line, status=2).removeprefix(f"{COMPILING}\n")
     assert message in printed and printed.startswith("epclab: ") and printed.count("\n") == 1
     assert os.listdir(tmp_path) == ["bad.csv"]
 
