@@ -10,10 +10,8 @@ import validation
 import epclab as epc
 
 SPEED = {"peers": against_peers.main, "scale": ourselves.scale, "tasks": ourselves.tasks, "lessons": ourselves.lessons}
-STUDIES = {
-    name: getattr(validation, name)
-    for name in ("svalbard", "bears", "bears_bayes", "library", "belugas", "belugas_bayes", "checks", "litters")
-}
+PARTS = "svalbard svalbard_models bears bears_bayes derived library belugas belugas_bayes beluga_bias checks litters"
+STUDIES = {name: getattr(validation, name) for name in PARTS.split()}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", epc.FitWarning)

@@ -154,3 +154,57 @@ def svalbard():
         cells = [f"{mean:.3f} ({sd:.3f})" for mean, sd in (a, b[:2], c[:2])]
         row(name, *cells[:2], f"{(b['mean'] - a['estimate']) / a['se']:+.2f}", f"{b['sd'] / a['se']:.2f}", cells[2])
     print(epc.derive(plain).round(3), np.round(epc.demography(selected).summary(), 3), sep="\n")
+
+
+def svalbard_models():
+    data, bear, twins = epc.datasets.svalbard(), epc.models.polar_bear(), epc.models.polar_bear(free_fates=True)
+    models = {
+        "constant": bear,
+        "two hidden classes": epc.models.mixture(bear),
+        "by year": bear.vary(p="~ time"),
+        "by year, proportional classes": epc.models.mixture(bear.vary(p="~ time"), proportional=True),
+        "the same, free fates": epc.models.mixture(twins.vary(p="~ time"), proportional=True),
+    }
+    heading("Svalbard models", "Capture, and cubs", "AIC", "c-hat", "Smallest p", "Survival", "Growth rate")
+    for name, model in models.items():
+        fit = epc.fit(model, data, min_captures=2)
+        check = epc.goodness_of_fit(fit, replicates=1000)
+        answers = fit.predict("phi").iloc[0], epc.demography(fit).summary().loc["growth_rate"]
+        ranges = [f"{a['estimate']:.3f} ({a['lower']:.3f} to {a['upper']:.3f})" for a in answers]
+        row(name, f"{fit.aic:.1f}", f"{check.c_hat:.1f}", f"{check.summary()['p_value'].min():.3f}", *ranges)
+
+
+def beluga_bias():
+    design, share = epc.models.scenarios("beluga")["1000 HH"], "pi_B"
+    large = replace(design, releases=[96 * count for count in design.releases])
+    fixed = replace(design, fitted=design.model.fix({share: design.values[share]}))
+    heading(f"Estimates of psi_N, which is {design.values['psi_N']}", "Design", "Mean", "Median")
+    for name, scenario, count in (("as published", design, 200), ("share fixed", fixed, 200), ("96,000", large, 20)):
+        study = epc.study(scenario, replicates=count, parameters=["psi_N"], seed=1, progress=False)
+        found = study.estimates["estimate"]
+        row(name, f"{found.mean():.4f} ({found.sem():.4f})", f"{found.median():.4f}")
+    fit = epc.fit(design.model, large.simulate(1), starts=1)
+    errors = fit.covariance.loc[["psi_N", share], ["psi_N", share]].to_numpy()
+    print(f"\nCorrelation with {share}: {errors[0, 1] / np.sqrt(errors[0, 0] * errors[1, 1]):.2f}")
+
+
+def _covers(model, values, design, seed):
+    import warnings
+
+    warnings.simplefilter("ignore", epc.FitWarning)
+    fit = epc.fit(model, epc.simulate(model, values, seed=seed, **design), starts=2)
+    table = pd.concat([epc.derive(fit), epc.demography(fit).summary()])
+    truth = epc.demography(model, values).summary()["estimate"].to_dict()
+    exact = epc.fit(model.fix(values), fit.data, starts=1)
+    truth |= epc.derive(exact)["estimate"].to_dict()
+    covered = {
+        name: line["lower"] <= truth[name] <= line["upper"] for name, line in table.dropna(subset="lower").iterrows()
+    }
+    return covered | {"on a boundary": bool(fit.boundary)}
+
+
+def derived(studies=400):
+    model, design = epc.models.polar_bear(), {"occasions": 15, "releases": 15}
+    found = pd.DataFrame(Parallel(-1)(delayed(_covers)(model, model.example, design, seed) for seed in range(studies)))
+    heading(f"Coverage of derived quantities in {studies} small studies of bears", *found.columns)
+    row(*(f"{share:.3f}" for share in found.astype(float).mean()))
