@@ -75,6 +75,17 @@ def test_files_of_every_format_still_open(path):
         assert epc.loglik(loaded.model, loaded.data, loaded.values) == pytest.approx(loaded.loglik)
 
 
+def test_what_format_2_added_is_kept():
+    model, fit, posterior = (epc.load(SAVED / "format-2" / f"{name}.epc") for name in ("model", "fit", "posterior"))
+    # Adults survive at .7, and each bears .28 daughters, of whom .35 grow up.
+    assert epc.demography(model, model.example).growth_rate == pytest.approx(0.7 + 0.28 * 0.35)
+    assert "taken for" not in str(epc.demography(model, model.example).warnings)
+    expected = json.loads((SAVED / "format-2/expected.json").read_text())["fit upper"]
+    assert fit.c_hat == 2 and fit.summary()["upper"].tolist() == pytest.approx(expected)
+    assert fit.maxima.at[0, "phi"] == pytest.approx(fit.values["phi"])
+    assert len(posterior.draws) == 50 + 20
+
+
 @pytest.mark.parametrize("ending", ["csv", "inp", "txt"])
 def test_data_files_of_format_1_still_open(ending):
     assert (
