@@ -219,6 +219,14 @@ def test_a_report_has_figures_and_no_compiler_notice_wherever_it_runs(tmp_path, 
     assert page.count("data:image/png") == 1 and "compiling the engine" not in page and page.count("mind this") == 2
 
 
+def test_a_report_keeps_no_progress_bar(tmp_path):
+    bar = "import tqdm\nfor _ in tqdm.tqdm(range(3), 'waiting'.upper(), mininterval=0, leave=False):\n    pass"
+    write_notebook("mine.ipynb", bar + "\nprint('done'.upper())")
+    assert main(["report", "mine.ipynb"]) == 0
+    page = (tmp_path / "mine.html").read_text()
+    assert "DONE" in page and "WAITING" not in page
+
+
 def test_a_report_whose_kernel_dies():
     write_notebook("mine.ipynb", "import os\nos._exit(1)")
     done = subprocess.run([*EPCLAB, "report", "mine.ipynb"], capture_output=True, text=True)

@@ -60,10 +60,21 @@ def _markdown(source: str, **_: Any) -> str:
     return MarkdownWithMath(renderer=_Renderer(escape=False, embed_images=True)).render(source)
 
 
+def _joined(outputs: list[Any]) -> list[Any]:
+    """Printed text arrives in pieces, one for each redraw of a progress bar. Put neighbouring pieces together."""
+    joined: list[Any] = []
+    for output in outputs:
+        if joined and output.output_type == "stream" and joined[-1].get("name") == output.name:
+            joined[-1].text += output.text
+        else:
+            joined.append(output)
+    return joined
+
+
 def _lasting(outputs: list[Any]) -> list[Any]:
     """The outputs without what is of no use afterwards: live widgets, progress bars and the compiler's notice."""
     kept = []
-    for output in outputs:
+    for output in _joined(outputs):
         if output.output_type == "stream":
             lines = output.text.replace("\r\n", "\n").split("\n")
             # A progress bar redraws its line after each carriage return.
