@@ -9,10 +9,10 @@ CJS = epc.models.cjs()
 
 @pytest.fixture
 def verdict(monkeypatch):
-    def words(result, **options):
+    def words(result, replicates=99, **options):
         shown = []
         monkeypatch.setattr("epclab.reporting._pieces.display", lambda piece: shown.append(piece.data))
-        epc.reporting.verdict(result, epc.goodness_of_fit(result, replicates=99), **options)
+        epc.reporting.verdict(result, epc.goodness_of_fit(result, replicates=replicates), **options)
         return " ".join(shown).replace("\xa0", " ")
 
     return words
@@ -34,6 +34,7 @@ def test_a_poor_fit_widens_the_ranges_and_tries_uneven_capture(verdict):
     fit = epc.fit(CJS, birds(*uneven, releases=300))
     widened = fit.with_c_hat(epc.goodness_of_fit(fit, replicates=99).c_hat).summary().loc["phi"]
     words = verdict(fit)
+    assert "poorly" in words
     assert "No." in words and f"is {widened.lower:.2f} to {widened.upper:.2f}" in words and "uneven capture" in words
 
 
@@ -60,3 +61,9 @@ def test_rates_that_cannot_be_estimated_are_not_headlined(verdict):
     words = verdict(epc.fit(CJS.vary(phi="~ time", p="~ time"), birds()))
     assert "6 survival rates" in words and "survey 2006" not in words
     assert "cannot be estimated" in verdict(epc.fit(CJS, birds(occasions=2)))
+
+
+def test_one_failed_check_calls_for_caution_and_is_no_poor_fit(verdict, real_data):
+    fit = epc.fit(CJS, epc.datasets.named("dippers"))
+    words = verdict(fit, replicates=2000)
+    assert "fails one of its checks" in words and "how soon animals were seen again" in words and "poorly" not in words

@@ -175,8 +175,10 @@ def verdict(result: Result, check: GoodnessOfFit, *, sex_ratio: float = 0.5) -> 
     main = found.main
     if _is_unsettled(main):
         warnings("The calculation did not settle on an answer. Do not rely on the figures in this report.")
-    elif _clearly_fails(found.check):
+    elif len(failed_checks(found.check)) > 1:
         warnings("The model fits these data poorly. Take the figures below as a rough guide, and no more.")
+    elif _clearly_fails(found.check):
+        warnings("The model fails one of its checks. Treat the figures below with some caution.")
     points = [
         _point("What was found.", *_what_was_found(found)),
         _point("What that does not show.", *_limits(found)),
