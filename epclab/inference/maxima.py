@@ -24,43 +24,62 @@ class Maxima(NamedTuple):
     warnings: list[str]
 
 
-def _probabilities(likelihood: Likelihood, x: np.ndarray, arbitrary: set[str]) -> pd.Series:
+def _probabilities(likelihood: Likelihood, x: np.ndarray, arbitrary: set[str]) -> dict[str, np.ndarray]:
     """Every estimated probability, under its name. Those of a regression share one name."""
     layout = likelihood.layout
     names = [name for shares in layout.shares for name in shares.names if name not in arbitrary]
-    found = [pd.Series([x[layout.slots[name]] for name in names], names, float)]
+    found = {name: x[[layout.slots[name]]] for name in names}
     unsettled = {part.choice for part in layout.coefficients if arbitrary & set(part.names)}
     for design in likelihood.binding.designs.values():
         if design.starts is None and design.choice not in unsettled:
             by_member = zip(design.choice.members, design.probabilities(x, per_interval=False).T)
-            found += [pd.Series(values, [f"one value of {member}"] * len(values)) for member, values in by_member]
-    return pd.concat(found)
+            found |= {f"one value of {member}": values for member, values in by_member}
+    return found
+
+
+class _Gap(NamedTuple):
+    size: float
+    name: str
+    there: float
+    here: float
+
+
+def _widest_gap(there: dict[str, np.ndarray], here: dict[str, np.ndarray]) -> _Gap:
+    """The probability on which two summits differ most."""
+    widest = _Gap(0.0, "", 0.0, 0.0)
+    for name in here:
+        gaps = np.abs(there[name] - here[name])
+        if gaps.size and gaps.max() > widest.size:
+            k = gaps.argmax()
+            widest = _Gap(gaps[k], name, there[name][k], here[name][k])
+    return widest
 
 
 def maxima(likelihood: Likelihood, summits: list[Summit], arbitrary: set[str]) -> Maxima:
     """Estimates named in `arbitrary` lie on a ridge, so they differ between starts without making a new maximum."""
-    distinct: list[tuple[Summit, pd.Series]] = []
+    distinct: list[tuple[Summit, dict[str, np.ndarray]]] = []
     starts: list[int] = []
     for summit in sorted(summits, key=lambda summit: -summit.loglik):
         own = _probabilities(likelihood, summit.x, arbitrary)
         for row, (other, theirs) in enumerate(distinct):
-            if other.loglik - summit.loglik < SAME_HEIGHT and np.allclose(own, theirs, rtol=0, atol=SAME_PROBABILITY):
+            if other.loglik - summit.loglik < SAME_HEIGHT and _widest_gap(own, theirs).size <= SAME_PROBABILITY:
                 starts[row] += 1
                 break
         else:
             distinct.append((summit, own))
             starts.append(1)
-    heights = pd.DataFrame({"loglik": [summit.loglik for summit, _ in distinct], "starts": starts})
-    table = pd.concat([heights, pd.DataFrame([likelihood.layout.values(summit.x) for summit, _ in distinct])], axis=1)
+    estimates = [likelihood.layout.values(summit.x) for summit, _ in distinct]
+    rows = [[summit.loglik, *values.values()] for (summit, _), values in zip(distinct, estimates)]
+    table = pd.DataFrame(np.array(rows), columns=["loglik", *estimates[0]])
+    table.insert(1, "starts", starts, allow_duplicates=True)
 
     best, at_best = distinct[0]
     for row, (summit, own) in enumerate(distinct):
-        gaps, drop = np.abs(own.to_numpy() - at_best.to_numpy()), best.loglik - summit.loglik
-        if summit.converged and drop < NEARLY_AS_HIGH and gaps.max(initial=0) > SAME_PROBABILITY:
-            k = int(gaps.argmax())
+        gap, drop = _widest_gap(own, at_best), best.loglik - summit.loglik
+        if summit.converged and drop < NEARLY_AS_HIGH and gap.size > SAME_PROBABILITY:
             message = (
                 f"A second maximum is nearly as high ({drop:.2f} lower in log-likelihood), with other estimates: "
-                f"{own.index[k]} is {own.iloc[k]:.2f} there, and {at_best.iloc[k]:.2f} here. The data do not choose "
+                f"{gap.name} is {gap.there:.2f} there, and {gap.here:.2f} here. The data do not choose "
                 "between them, and the intervals describe only this one. Both are in .maxima."
             )
             return Maxima(table, row, [message])
