@@ -109,3 +109,42 @@ def test_a_slip_in_one_more_value_is_not_ignored_in_silence():
 def test_a_prior_for_a_probability_on_an_intercept_warns():
     with pytest.warns(epc.FitWarning, match="'phi:Intercept' is a logit"):
         epc.prior_predictive(CJS.vary(phi="~ trend"), BIRDS, draws=1, priors={"phi:Intercept": epc.priors.Uniform()})
+
+
+SEX_AND_TIME = {"phi:Intercept": 1, "phi:sex[male]": -2, "phi:time[2]": 0.3, "phi:time[3]": 0.5, "p": 0.5}
+SURVIVAL_AT = {
+    "rates": lambda model, at: model.rates(SEX_AND_TIME, at)["phi"],
+    "transition": lambda model, at: model.transition(SEX_AND_TIME, at).iloc[0, 0],
+    "step": lambda model, at: model.steps["survival"].matrix(SEX_AND_TIME, at).iloc[0, 0],
+    "demography": lambda model, at: epc.demography(model, SEX_AND_TIME, at=at).projection.iloc[0, 0],
+}
+
+
+@pytest.mark.parametrize("survival", SURVIVAL_AT.values(), ids=SURVIVAL_AT)
+def test_a_slip_in_at_is_not_taken_for_the_reference_in_silence(survival):
+    model = CJS.vary(phi="~ sex + time")
+    assert survival(model, {"sex": "female", "time": 1}) == pytest.approx(expit(1))
+    assert survival(model, {"sex": "male", "time": 3}) == pytest.approx(expit(-0.5))
+    with pytest.warns(epc.DataWarning, match="sex 'Male' has no coefficient for 'phi'.* are for: male"):
+        survival(model, {"sex": "Male", "time": 1})
+    with pytest.warns(epc.DataWarning, match="time '9' has no coefficient for 'phi'.* are for: 2, 3"):
+        survival(model, {"sex": "male", "time": 9})
+
+
+def test_a_slip_in_the_group_of_a_random_effect_warns():
+    values = {"phi:Intercept": 0, "phi:sd(site)": 1, "phi:(site=north)": 1, "p": 0.5}
+    with pytest.warns(epc.DataWarning, match="site 'North' has no coefficient"):
+        CJS.vary(phi="~ (1 | site)").rates(values, {"site": "North"})
+
+
+def test_a_mistyped_covariate_is_not_replaced_by_its_default_in_silence():
+    bears = epc.models.polar_bear()
+    with pytest.warns(epc.DataWarning, match="No parameter varies with 'dya'.* day="):
+        bears.rates(bears.example, {"dya": 130})
+
+
+def test_groups_that_a_fit_has_met_are_no_slips():
+    data = BIRDS.replace(covariates={"site": np.where(BIRDS.covariates["sex"] == "male", "A", "AB")})
+    fit = epc.fit(CJS.vary(phi="~ site + trend"), data, starts=1)
+    derived = epc.derive(fit, lambda rates: {"survival": rates["phi"]}, at={"site": "A", "trend": 0})
+    assert derived["estimate"].iloc[0] == pytest.approx(expit(fit.values["phi:Intercept"]))

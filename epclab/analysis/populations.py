@@ -183,6 +183,7 @@ def demography(
         if central.reproduces and not source.data.simulated:
             announce(apparent)
     else:
+        model._resolved.warn_of_slips(values, at)
         table = pd.Series({key: found[0] for key, found in _quantities(central).items()}).to_frame("estimate")
     kinds = table.index.get_level_values(0)
     summary, structure, elasticities = (table[kinds == k].droplevel(0) for k in ("summary", "structure", "elasticity"))

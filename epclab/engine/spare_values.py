@@ -13,17 +13,11 @@ from epclab._errors import InputError, listing
 from epclab.engine.design import Design
 from epclab.engine.layout import Layout
 from epclab.language.formula import Formula, base_name, coefficient_name
+from epclab.language.slips import looks_like
 from epclab.language.values import number
 
 # The group in p[sex=male] or p:sex[male].
 LABEL = re.compile(r"([^\[\]=,]+)[,\]]")
-
-
-def _looks_like(one: str, other: str) -> bool:
-    """Words that differ in case or in the order of their letters, or of which one is cut short."""
-    one, other = one.casefold(), other.casefold()
-    is_cut_short = one.startswith(other) or other.startswith(one)
-    return one.isalpha() and other.isalpha() and (is_cut_short or sorted(one) == sorted(other))
 
 
 class SpareValues:
@@ -56,7 +50,7 @@ class SpareValues:
             for label in LABEL.findall(name)
             if label not in present
             for group in present
-            if _looks_like(label, group)
+            if looks_like(label, group)
         ]
 
     def suspects(self) -> list[str]:

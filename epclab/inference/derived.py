@@ -49,7 +49,7 @@ def _quantities(model: Model, function: Function | None, values: Values, rates: 
 def _varying_that_matter(result: Result, function: Function | None, place: Values) -> list[str]:
     """The varying parameters that the quantities depend on, found by moving each a little."""
     model, values = result.model, {name: np.full(2, value) for name, value in result.values.items()}
-    rates, found = model.rates(values, place), []
+    rates, found = model._resolved.rates(values, place), []
     for leader in model._resolved.formulas:
         moved = {name: np.broadcast_to(rate, 2) for name, rate in rates.items()}
         for choice in model._statement.choices.values():
@@ -87,7 +87,7 @@ def derive(
 
     def summarised(place: Values) -> pd.DataFrame:
         def quantities(values: Values) -> dict[str, Any]:
-            return _quantities(model, function, values, model.rates(values, place))
+            return _quantities(model, function, values, model._resolved.rates(values, place))
 
         return result._summarised(quantities, level, at=place)
 

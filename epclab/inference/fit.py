@@ -191,7 +191,7 @@ class Fit(Result):
         on_ridge = np.abs(columns[:nudged] - columns[0]).max(axis=0) > 1e-8 * np.maximum(np.abs(columns[0]), 0.1)
         table.loc[on_ridge, ["se", "lower", "upper"]] = np.nan
         if at is not None:
-            parameters = self.model.rates(draws, at) | draws
+            parameters = self.model._resolved.rates(draws, at) | draws
             for row, column in enumerate(columns[nudged:].T):
                 twin = next((name for name, own in parameters.items() if np.abs(own - column).max() < 1e-12), None)
                 if twin and np.ptp(column):

@@ -255,7 +255,7 @@ class Model:
 
     def rates(self, values: Values, at: Values | None = None) -> dict[str, Any]:
         """The value of every parameter, tied and fixed ones too, at the covariates `at`."""
-        return self._resolved.rates(values, at)
+        return self._resolved.rates_asked_for(values, at)
 
     def product(self, through: str) -> Step:
         """The running product of the transition steps, or of the observation steps, up to the named one."""

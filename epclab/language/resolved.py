@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from epclab._errors import InputError, listing, unknown
+from epclab._errors import DataWarning, InputError, listing, unknown, warn
 from epclab.language.constraints import Constraints, certain
 from epclab.language.expressions import Choice, Expression
 from epclab.language.formula import Formula, base_name, parse_formula
 from epclab.language.last_stages import is_called_dead, reached_by_surviving
+from epclab.language.slips import about_groups, about_names
 from epclab.language.statement import Statement, product
 from epclab.language.step import Step
 from epclab.language.values import as_values, number, outcome_probabilities
@@ -44,7 +45,7 @@ class Resolved:
 
     def _applied(self, step: Step) -> Step:
         applied = step._substitute(self.replacements)
-        applied._rates, applied._order = self.rates, list(self.statement.choices)
+        applied._rates, applied._order = self.rates_asked_for, list(self.statement.choices)
         return applied
 
     @cached_property
@@ -152,6 +153,18 @@ class Resolved:
 
     def typical_covariates(self) -> dict[str, Any]:
         return {name: values[len(values) // 2] for name, values in self.statement.covariates.items()}
+
+    def warn_of_slips(self, values: Any, at: Any) -> None:
+        if at:
+            in_use = [name for formula in self.formulas.values() for name in formula.variables]
+            known = {**as_values(values), **self.constraints.fixed}
+            warn([*about_names(at, in_use, self.typical_covariates()), *about_groups(at, known)], DataWarning)
+
+    def rates_asked_for(self, values: Any, at: Any = None, needed: Iterable[Choice] | None = None) -> dict[str, Any]:
+        """`rates`, at covariates that a user typed and that no data can vouch for."""
+        rates = self.rates(values, at, needed)
+        self.warn_of_slips(values, at)
+        return rates
 
     def rates(self, values: Any, at: Any = None, needed: Iterable[Choice] | None = None) -> dict[str, Any]:
         given = as_values(values)

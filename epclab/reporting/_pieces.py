@@ -134,7 +134,7 @@ def optional(what: str) -> Iterator[None]:
 
 def next_study(result: Result, seed: int = 0) -> Plan:
     """The plan of another study as long and as large as this one, with constant rates at the estimates."""
-    rates, data = result.model.rates(result.values, result.typical), result.data
+    rates, data = result.model._resolved.rates(result.values, result.typical), result.data
     model = steady(result.model, None)[0]
     return plan(
         model, {name: float(rates[name]) for name in model.example}, occasions=len(data.occasions),

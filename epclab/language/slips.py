@@ -1,0 +1,64 @@
+"""Covariates in `at=` that may be mistyped.
+
+Without data, nothing lists the real groups, and a group without a coefficient passes for the reference.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from epclab._errors import listing
+from epclab.language.factors import label
+from epclab.language.formula import base_name
+
+
+def looks_like(one: str, other: str) -> bool:
+    """Words that differ in case or in the order of their letters, or of which one is cut short."""
+    one, other = one.casefold(), other.casefold()
+    is_cut_short = one.startswith(other) or other.startswith(one)
+    return one.isalpha() and other.isalpha() and (is_cut_short or sorted(one) == sorted(other))
+
+
+def _groups_with_a_coefficient(covariate: str, names: Iterable[str]) -> list[str]:
+    """'male' from phi:sex[male], and 'north' from the random effect phi:(site=north)."""
+    fixed = rf":{re.escape(covariate)}\[(.*?)\]"
+    random = rf":\({re.escape(covariate)}=(.*)\)"
+    found = [group for name in names for pattern in (fixed, random) for group in re.findall(pattern, name)]
+    return list(dict.fromkeys(found))
+
+
+def _is_unlikely_reference(group: str, others: list[str]) -> bool:
+    # Of numbered groups, such as occasions, the reference is the first.
+    if group.isdecimal() and all(other.isdecimal() for other in others):
+        return int(group) > max(map(int, others))
+    return any(looks_like(group, other) for other in others)
+
+
+def about_groups(at: Mapping[str, Any], values: Mapping[str, Any]) -> list[str]:
+    """Groups that have no coefficient, and yet do not seem to be the reference."""
+    messages = []
+    for parameter in dict.fromkeys(map(base_name, values)):
+        if parameter in values:  # a plain value stands for every group
+            continue
+        names = [name for name in values if base_name(name) == parameter]
+        for covariate, value in at.items():
+            group, given = label(value), _groups_with_a_coefficient(covariate, names)
+            if given and group not in given and _is_unlikely_reference(group, given):
+                messages.append(
+                    f"{covariate} '{group}' has no coefficient for '{parameter}', so its effect is taken as 0. "
+                    f"If that is a slip, the coefficients are for: {listing(given)}."
+                )
+    return messages
+
+
+def about_names(at: Mapping[str, Any], in_use: Iterable[str], defaults: Mapping[str, Any]) -> list[str]:
+    """Names that no formula uses, while a default stands in for a covariate that one does."""
+    used = set(in_use)
+    assumed = [f"{name}={label(value)}" for name, value in defaults.items() if name in used and name not in at]
+    return [
+        f"No parameter varies with '{name}', so it has no effect. Taken instead: {listing(assumed)}. Check the name."
+        for name in at
+        if assumed and name not in used
+    ]
