@@ -28,7 +28,7 @@ def _probabilities(likelihood: Likelihood, x: np.ndarray, arbitrary: set[str]) -
     """Every estimated probability, under its name. Those of a regression share one name."""
     layout = likelihood.layout
     names = [name for shares in layout.shares for name in shares.names if name not in arbitrary]
-    found = {name: x[[layout.slots[name]]] for name in names}
+    found = {name: np.array([x[layout.slots[name]]]) for name in names}
     unsettled = {part.choice for part in layout.coefficients if arbitrary & set(part.names)}
     for design in likelihood.binding.designs.values():
         if design.starts is None and design.choice not in unsettled:
@@ -38,7 +38,7 @@ def _probabilities(likelihood: Likelihood, x: np.ndarray, arbitrary: set[str]) -
 
 
 class _Gap(NamedTuple):
-    size: float
+    width: float
     name: str
     there: float
     here: float
@@ -46,13 +46,22 @@ class _Gap(NamedTuple):
 
 def _widest_gap(there: dict[str, np.ndarray], here: dict[str, np.ndarray]) -> _Gap:
     """The probability on which two summits differ most."""
-    widest = _Gap(0.0, "", 0.0, 0.0)
+    widest = _Gap(width=0.0, name="", there=0.0, here=0.0)
     for name in here:
         gaps = np.abs(there[name] - here[name])
-        if gaps.size and gaps.max() > widest.size:
-            k = gaps.argmax()
-            widest = _Gap(gaps[k], name, there[name][k], here[name][k])
+        if gaps.size and gaps.max() > widest.width:
+            position = gaps.argmax()
+            widest = _Gap(gaps[position], name, there[name][position], here[name][position])
     return widest
+
+
+def _table(likelihood: Likelihood, summits: list[Summit], starts: list[int]) -> pd.DataFrame:
+    """A row for each summit: its height, the number of starts that reached it, and its estimates."""
+    table = pd.DataFrame([likelihood.layout.values(summit.x) for summit in summits])
+    # A user's parameter may itself be called "starts" or "loglik".
+    table.insert(0, "starts", starts, allow_duplicates=True)
+    table.insert(0, "loglik", [summit.loglik for summit in summits], allow_duplicates=True)
+    return table
 
 
 def maxima(likelihood: Likelihood, summits: list[Summit], arbitrary: set[str]) -> Maxima:
@@ -62,21 +71,18 @@ def maxima(likelihood: Likelihood, summits: list[Summit], arbitrary: set[str]) -
     for summit in sorted(summits, key=lambda summit: -summit.loglik):
         own = _probabilities(likelihood, summit.x, arbitrary)
         for row, (other, theirs) in enumerate(distinct):
-            if other.loglik - summit.loglik < SAME_HEIGHT and _widest_gap(own, theirs).size <= SAME_PROBABILITY:
+            if other.loglik - summit.loglik < SAME_HEIGHT and _widest_gap(own, theirs).width <= SAME_PROBABILITY:
                 starts[row] += 1
                 break
         else:
             distinct.append((summit, own))
             starts.append(1)
-    estimates = [likelihood.layout.values(summit.x) for summit, _ in distinct]
-    rows = [[summit.loglik, *values.values()] for (summit, _), values in zip(distinct, estimates)]
-    table = pd.DataFrame(np.array(rows), columns=["loglik", *estimates[0]])
-    table.insert(1, "starts", starts, allow_duplicates=True)
+    table = _table(likelihood, [summit for summit, _ in distinct], starts)
 
     best, at_best = distinct[0]
     for row, (summit, own) in enumerate(distinct):
         gap, drop = _widest_gap(own, at_best), best.loglik - summit.loglik
-        if summit.converged and drop < NEARLY_AS_HIGH and gap.size > SAME_PROBABILITY:
+        if summit.converged and drop < NEARLY_AS_HIGH and gap.width > SAME_PROBABILITY:
             message = (
                 f"A second maximum is nearly as high ({drop:.2f} lower in log-likelihood), with other estimates: "
                 f"{gap.name} is {gap.there:.2f} there, and {gap.here:.2f} here. The data do not choose "
