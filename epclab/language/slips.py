@@ -23,26 +23,31 @@ def looks_like(one: str, other: str) -> bool:
 
 def _groups_with_a_coefficient(covariate: str, names: Iterable[str]) -> list[str]:
     """'male' from phi:sex[male], and 'north' from the random effect phi:(site=north)."""
-    fixed = rf":{re.escape(covariate)}\[(.*?)\]"
-    random = rf":\({re.escape(covariate)}=(.*)\)"
-    found = [group for name in names for pattern in (fixed, random) for group in re.findall(pattern, name)]
+    in_fixed_effect = rf":{re.escape(covariate)}\[(.*?)\]"
+    in_random_effect = rf":\({re.escape(covariate)}=(.*)\)"
+    found = []
+    for name in names:
+        found += re.findall(in_fixed_effect, name)
+        found += re.findall(in_random_effect, name)
     return list(dict.fromkeys(found))
 
 
 def _is_unlikely_reference(group: str, others: list[str]) -> bool:
     # Of numbered groups, such as occasions, the reference is the first.
     if group.isdecimal() and all(other.isdecimal() for other in others):
-        return int(group) > max(map(int, others))
+        return all(int(group) > int(other) for other in others)
     return any(looks_like(group, other) for other in others)
 
 
 def about_groups(at: Mapping[str, Any], values: Mapping[str, Any]) -> list[str]:
     """Groups that have no coefficient, and yet do not seem to be the reference."""
+    names_by_parameter: dict[str, list[str]] = {}
+    for name in values:
+        names_by_parameter.setdefault(base_name(name), []).append(name)
     messages = []
-    for parameter in dict.fromkeys(map(base_name, values)):
+    for parameter, names in names_by_parameter.items():
         if parameter in values:  # a plain value stands for every group
             continue
-        names = [name for name in values if base_name(name) == parameter]
         for covariate, value in at.items():
             group, given = label(value), _groups_with_a_coefficient(covariate, names)
             if given and group not in given and _is_unlikely_reference(group, given):
@@ -57,8 +62,10 @@ def about_names(at: Mapping[str, Any], in_use: Iterable[str], defaults: Mapping[
     """Names that no formula uses, while a default stands in for a covariate that one does."""
     used = set(in_use)
     assumed = [f"{name}={label(value)}" for name, value in defaults.items() if name in used and name not in at]
+    if not assumed:
+        return []
     return [
         f"No parameter varies with '{name}', so it has no effect. Taken instead: {listing(assumed)}. Check the name."
         for name in at
-        if assumed and name not in used
+        if name not in used
     ]
