@@ -20,7 +20,7 @@ from epclab._files import check_writable, user_path, write_atomically
 from epclab._typed import typed_arguments, typed_value
 from epclab.cli.html_page import html_page
 from epclab.cli.lab import FIGURES_INLINE, packaged_files
-from epclab.data.read.text_files import decode, read_bytes
+from epclab.data.read.formats.text_files import decode, read_bytes
 
 
 class _ThisPython(KernelSpecManager):

@@ -17,10 +17,10 @@ from epclab._errors import InputError, check_options, listing
 from epclab._files import user_path
 from epclab.data.histories import Histories
 from epclab.data.litters import LitterData, litter_data
-from epclab.data.read.captures import read_captures
-from epclab.data.read.families import family_histories
-from epclab.data.read.r_files import r_objects
-from epclab.data.read.wide import read_histories
+from epclab.data.read.captures.read_captures import read_captures
+from epclab.data.read.families.family_histories import family_histories
+from epclab.data.read.formats.r_files import r_objects
+from epclab.data.read.wide.read_histories import read_histories
 
 __all__ = ["dippers", "geese", "litter_size", "named", "shearwaters", "svalbard", "svalbard_captures", "weaning"]
 

@@ -21,9 +21,9 @@ from epclab.data.histories import Histories, require_histories
 from epclab.data.names import COUNT_NAMES, HISTORY_NAMES, ID_NAMES, UNNAMED, cell_text
 from epclab.data.read import cells
 from epclab.data.read.cells import shielded
-from epclab.data.read.mark_files import DESCRIPTION, MISSING_NUMBER
-from epclab.data.read.roles import FORMAT_COLUMN, RESERVED, TOTALS
-from epclab.data.read.wide import FORMAT
+from epclab.data.read.formats.mark_files import DESCRIPTION, MISSING_NUMBER
+from epclab.data.read.wide.read_histories import FORMAT
+from epclab.data.read.wide.roles import FORMAT_COLUMN, RESERVED, TOTALS
 
 Columns = dict[str, np.ndarray]
 MARK_CODES = np.array(list("0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ."))

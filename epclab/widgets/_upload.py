@@ -17,10 +17,10 @@ from epclab._errors import InputError, check_options, examples_of
 from epclab._typed import typed_arguments
 from epclab.data.account import certain_in
 from epclab.data.histories import Histories
-from epclab.data.read.captures import read_captures
-from epclab.data.read.families import family_histories
-from epclab.data.read.roles import USE_READ_CAPTURES
-from epclab.data.read.wide import read_histories
+from epclab.data.read.captures.read_captures import read_captures
+from epclab.data.read.families.family_histories import family_histories
+from epclab.data.read.wide.read_histories import read_histories
+from epclab.data.read.wide.roles import USE_READ_CAPTURES
 from epclab.engine.likelihood import check
 from epclab.engine.shadowing import ambiguous_names
 from epclab.language.model import Model

@@ -12,12 +12,12 @@ from epclab._errors import InputError
 from epclab._files import user_path
 from epclab.data.account import Account
 from epclab.data.names import cell_text
-from epclab.data.read.delimited import from_text
-from epclab.data.read.frames import from_frame
-from epclab.data.read.r_files import choose, is_r_file, r_objects
+from epclab.data.read.formats.delimited import from_text
+from epclab.data.read.formats.frames import from_frame
+from epclab.data.read.formats.r_files import choose, is_r_file, r_objects
+from epclab.data.read.formats.text_files import decode, read_bytes
+from epclab.data.read.formats.workbooks import from_workbook
 from epclab.data.read.table import Table
-from epclab.data.read.text_files import decode, read_bytes
-from epclab.data.read.workbooks import from_workbook
 
 XLSX, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

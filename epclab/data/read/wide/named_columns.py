@@ -18,12 +18,12 @@ from epclab.data.names import (
     plain_name,
 )
 from epclab.data.occasions import time_order
-from epclab.data.read.capture_columns import looks_like_captures, occasion_candidates
+from epclab.data.read.captures.columns import looks_like_captures, occasion_candidates
 from epclab.data.read.cells import label
 from epclab.data.read.event_codes import could_be_events, holds_history_strings
-from epclab.data.read.groups import named_groups
-from epclab.data.read.roles import FORMAT_COLUMN, USE_READ_CAPTURES, Family, Hints, Roles
 from epclab.data.read.table import LEVELS, Table
+from epclab.data.read.wide.groups import named_groups
+from epclab.data.read.wide.roles import FORMAT_COLUMN, USE_READ_CAPTURES, Family, Hints, Roles
 
 BRACKETED = re.compile(r"([^\[]*)\[(.*)\]", re.DOTALL)
 EVENT_PREFIXES = {"", "x", "v", "y", "t", "h", "ch", "yr", "year", "occ", "occasion", "event", "time", "session"}

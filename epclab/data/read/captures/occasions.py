@@ -19,10 +19,10 @@ from epclab.data.names import WORD_OR_NUMBER, cell_text
 from epclab.data.occasions import doubt_uneven_days, mark_unsurveyed, settle_spacing
 from epclab.data.parts import Parts
 from epclab.data.read import cells
-from epclab.data.read.assembly import MANY_SIGHTINGS
-from epclab.data.read.capture_columns import YEAR_WORDS, holds_years, words_of
-from epclab.data.read.capture_times import Times
+from epclab.data.read.captures.columns import YEAR_WORDS, holds_years, words_of
+from epclab.data.read.captures.times import Times
 from epclab.data.read.table import LEVELS, Table
+from epclab.data.read.wide.assembly import MANY_SIGHTINGS
 from epclab.data.spellings import commonest_spellings, doubt_look_alikes
 
 

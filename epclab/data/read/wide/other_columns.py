@@ -15,8 +15,8 @@ from epclab.data.names import BUILT_IN, plain_name
 from epclab.data.parts import Parts, missing_in, spread
 from epclab.data.read import cells
 from epclab.data.read.covariate_columns import CovariateReader, exact_labels
-from epclab.data.read.roles import Family, Roles
 from epclab.data.read.table import Column, Table
+from epclab.data.read.wide.roles import Family, Roles
 
 YES = {"1", "-1", "yes", "true", "y", "t"}
 NO = {"0", "no", "false", "n", "f", ""}

@@ -11,10 +11,10 @@ import pandas as pd
 from epclab._errors import MOST_PROBLEMS, InputError, listing
 from epclab.data.parts import Parts
 from epclab.data.read import cells
-from epclab.data.read.capture_columns import looks_like_captures
+from epclab.data.read.captures.columns import looks_like_captures
 from epclab.data.read.event_codes import BLANK, NO_SURVEY
-from epclab.data.read.roles import TOTALS, USE_READ_CAPTURES
 from epclab.data.read.table import WITH_THOUSANDS, Column, Table, is_missing
+from epclab.data.read.wide.roles import TOTALS, USE_READ_CAPTURES
 
 # With this many sightings on a usual occasion, one with none is hardly chance.
 MANY_SIGHTINGS = 5

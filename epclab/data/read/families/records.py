@@ -11,7 +11,7 @@ import pandas as pd
 
 from epclab._errors import MOST_PROBLEMS, InputError, listing, unknown
 from epclab.data.read import cells
-from epclab.data.read.seasons import NEW_YEAR, MonthAndDay, day_since_new_year, likely_season_start, season_of
+from epclab.data.read.captures.seasons import NEW_YEAR, MonthAndDay, day_since_new_year, likely_season_start, season_of
 from epclab.data.read.table import NUMBER, Table, is_missing
 
 USUAL_NAMES = {

@@ -13,8 +13,8 @@ import numpy as np
 from epclab._errors import MOST_PROBLEMS, InputError, listing
 from epclab.data.account import Account
 from epclab.data.names import ID_NAMES, cell_text, plain_name
-from epclab.data.read import headers
-from epclab.data.read.headers import Row, filled
+from epclab.data.read.formats import headers
+from epclab.data.read.formats.headers import Row, filled
 from epclab.data.read.table import Column, Table, check_cells
 
 NumberedRows = Sequence[tuple[int, Sequence[Any]]]

@@ -9,10 +9,10 @@ import re
 from epclab._errors import InputError
 from epclab.data.account import Account
 from epclab.data.names import HISTORY_NAMES, ID_NAMES, OCCASION_NAMES, plain_name
-from epclab.data.read.headers import filled, is_header, names_occasions
-from epclab.data.read.roles import FORMAT_COLUMN
-from epclab.data.read.rows import ROWS_TO_LOOK_AT, from_rows
+from epclab.data.read.formats.headers import filled, is_header, names_occasions
+from epclab.data.read.formats.rows import ROWS_TO_LOOK_AT, from_rows
 from epclab.data.read.table import TEXT, Table, check_cells, is_number
+from epclab.data.read.wide.roles import FORMAT_COLUMN
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 QUOTED = re.compile(r'"[^"]*"')

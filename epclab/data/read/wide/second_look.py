@@ -9,8 +9,8 @@ from epclab.data.dates import names_a_period
 from epclab.data.names import NUMBERED, plain_name
 from epclab.data.parts import first_captures
 from epclab.data.read.event_codes import could_be_events, looks_like_recoveries, plain_code
-from epclab.data.read.roles import Hints, Roles
 from epclab.data.read.table import LEVELS, Table
+from epclab.data.read.wide.roles import Hints, Roles
 
 PERHAPS_COUNTS = (
     *("n", "nb", "num", "number", "numbers", "total", "freqs", "frq", "cnt", "animals", "individuals", "n_animals"),

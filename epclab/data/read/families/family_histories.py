@@ -13,12 +13,13 @@ from epclab.data.account import announce
 from epclab.data.histories import Histories, histories_of
 from epclab.data.limits import check_size
 from epclab.data.parts import Parts
-from epclab.data.read import capture_covariates, capture_slips
-from epclab.data.read.capture_covariates import Places
-from epclab.data.read.capture_occasions import settle_gaps
+from epclab.data.read.captures import covariates as capture_covariates
+from epclab.data.read.captures import slips as capture_slips
+from epclab.data.read.captures.covariates import Places
+from epclab.data.read.captures.occasions import settle_gaps
+from epclab.data.read.captures.seasons import checked_season_start
 from epclab.data.read.covariate_columns import CovariateReader, reader_for
-from epclab.data.read.family_records import ADULT, doubt_changes_of_sex, find_columns, standard_records
-from epclab.data.read.seasons import checked_season_start
+from epclab.data.read.families.records import ADULT, doubt_changes_of_sex, find_columns, standard_records
 from epclab.data.read.sources import open_table
 from epclab.data.read.table import Table
 

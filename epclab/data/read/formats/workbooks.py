@@ -10,10 +10,10 @@ import zipfile
 from epclab._errors import InputError
 from epclab.data.account import Account
 from epclab.data.names import cell_text
-from epclab.data.read.r_files import choose
-from epclab.data.read.rows import from_rows
+from epclab.data.read.formats.r_files import choose
+from epclab.data.read.formats.rows import from_rows
+from epclab.data.read.formats.text_files import MAX_BYTES, too_large
 from epclab.data.read.table import Table, check_cells
-from epclab.data.read.text_files import MAX_BYTES, too_large
 
 
 def from_workbook(content: bytes, wanted: str | None, header: bool | None, account: Account) -> Table:

@@ -15,17 +15,19 @@ from epclab.data.histories import Histories, histories_of
 from epclab.data.names import as_list
 from epclab.data.occasions import mark_unsurveyed, settle_spacing
 from epclab.data.parts import Parts
-from epclab.data.read import assembly, event_codes, mark_files, second_look
-from epclab.data.read.bare_columns import bare_roles
+from epclab.data.read import event_codes
 from epclab.data.read.covariate_columns import CovariateReader
-from epclab.data.read.date_tables import capture_days
-from epclab.data.read.delimited import from_text
-from epclab.data.read.groups import split_by_group
-from epclab.data.read.named_columns import BRACKETED, named_roles
-from epclab.data.read.other_columns import read_other_columns
-from epclab.data.read.roles import FORMAT_COLUMN, USE_READ_CAPTURES, Hints, Roles
+from epclab.data.read.formats import mark_files
+from epclab.data.read.formats.delimited import from_text
 from epclab.data.read.sources import Text, is_file_name, open_source
 from epclab.data.read.table import Table
+from epclab.data.read.wide import assembly, second_look
+from epclab.data.read.wide.bare_columns import bare_roles
+from epclab.data.read.wide.date_tables import capture_days
+from epclab.data.read.wide.groups import split_by_group
+from epclab.data.read.wide.named_columns import BRACKETED, named_roles
+from epclab.data.read.wide.other_columns import read_other_columns
+from epclab.data.read.wide.roles import FORMAT_COLUMN, USE_READ_CAPTURES, Hints, Roles
 
 FORMAT = 1
 

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, listing, unknown
-from epclab.data.read.text_files import MAX_BYTES, read_bytes, too_large
+from epclab.data.read.formats.text_files import MAX_BYTES, read_bytes, too_large
 
 OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ\0": lzma.open}
 UNCOMPRESSED = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\0\0\0")

@@ -11,8 +11,8 @@ import pandas as pd
 from epclab.data.account import Account
 from epclab.data.matching import has_headings
 from epclab.data.names import cell_text
-from epclab.data.read import headers
-from epclab.data.read.rows import ROWS_TO_LOOK_AT
+from epclab.data.read.formats import headers
+from epclab.data.read.formats.rows import ROWS_TO_LOOK_AT
 from epclab.data.read.table import Column, Table, check_cells
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
-from epclab.data.read.groups import Groups
+from epclab.data.read.wide.groups import Groups
 
 TOTALS = ("total", "totals", "sum")
 FORMAT_COLUMN = "epclab_format"

@@ -14,7 +14,9 @@ import numpy as np
 from epclab._errors import InputError, listing
 from epclab.data.account import Account
 from epclab.data.read.event_codes import split_histories
-from epclab.data.read.groups import (
+from epclab.data.read.formats.rows import from_rows
+from epclab.data.read.table import NUMBER, Column, Table, check_cells
+from epclab.data.read.wide.groups import (
     Groups,
     columns_needed,
     evident_group_count,
@@ -22,9 +24,7 @@ from epclab.data.read.groups import (
     question_about_numbers,
     split_by_group,
 )
-from epclab.data.read.roles import FORMAT_COLUMN
-from epclab.data.read.rows import from_rows
-from epclab.data.read.table import NUMBER, Column, Table, check_cells
+from epclab.data.read.wide.roles import FORMAT_COLUMN
 
 DESCRIPTION = "epclab histories "
 MISSING_NUMBER = "-99999"

@@ -15,8 +15,8 @@ from epclab.data.dates import are_years, date_in_either_order
 from epclab.data.names import WORD_OR_NUMBER
 from epclab.data.parts import Parts, first_captures
 from epclab.data.read import cells
-from epclab.data.read.capture_columns import ID_WORDS, holds_years_or_dates, words_of
-from epclab.data.read.capture_covariates import Places
+from epclab.data.read.captures.columns import ID_WORDS, holds_years_or_dates, words_of
+from epclab.data.read.captures.covariates import Places
 from epclab.data.read.event_codes import plain_code
 from epclab.data.read.table import ROUNDED, Table, is_missing
 

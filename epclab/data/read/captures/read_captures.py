@@ -16,24 +16,34 @@ from epclab.data.histories import Histories, histories_of
 from epclab.data.limits import check_size
 from epclab.data.names import HISTORY_NAMES, as_list
 from epclab.data.parts import Parts, last_captures
-from epclab.data.read import assembly, capture_covariates, capture_events, capture_slips, cells
-from epclab.data.read.capture_columns import as_argument, find_event, find_id, holds_years_or_dates
-from epclab.data.read.capture_covariates import Places
-from epclab.data.read.capture_occasions import (
+from epclab.data.read import cells
+from epclab.data.read.captures import covariates as capture_covariates
+from epclab.data.read.captures import events as capture_events
+from epclab.data.read.captures import slips as capture_slips
+from epclab.data.read.captures.columns import as_argument, find_event, find_id, holds_years_or_dates
+from epclab.data.read.captures.covariates import Places
+from epclab.data.read.captures.occasions import (
     Occasions,
     labelled_occasions,
     positions_of_rows,
     settle_gaps,
     settle_steps,
 )
-from epclab.data.read.capture_times import Times, find_times
+from epclab.data.read.captures.seasons import (
+    PERIODS,
+    MonthAndDay,
+    checked_season_start,
+    day_since_new_year,
+    group_dates,
+)
+from epclab.data.read.captures.times import Times, find_times
 from epclab.data.read.covariate_columns import CovariateReader, reader_for
 from epclab.data.read.event_codes import holds_history_strings
-from epclab.data.read.named_columns import check_distinct_headings
-from epclab.data.read.other_columns import flags
-from epclab.data.read.seasons import PERIODS, MonthAndDay, checked_season_start, day_since_new_year, group_dates
 from epclab.data.read.sources import is_file_name, open_table
 from epclab.data.read.table import Table
+from epclab.data.read.wide import assembly
+from epclab.data.read.wide.named_columns import check_distinct_headings
+from epclab.data.read.wide.other_columns import flags
 
 IF_DEAD = (
     "For an animal found dead, give event_column='{name}' with a code of its own in codes=, and fit "

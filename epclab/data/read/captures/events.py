@@ -9,7 +9,7 @@ import pandas as pd
 
 from epclab._errors import MOST_PROBLEMS, InputError
 from epclab.data.parts import Parts
-from epclab.data.read.capture_covariates import Places
+from epclab.data.read.captures.covariates import Places
 from epclab.data.read.event_codes import BLANK, NO_SURVEY, checked_codes, codes_of_letters, plain_code
 from epclab.data.read.table import Table
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 
 from epclab.data.read import cells
-from epclab.data.read.capture_columns import holds_years_or_dates
+from epclab.data.read.captures.columns import holds_years_or_dates
 from epclab.data.read.event_codes import has_shape_of_histories, holds_history_strings
-from epclab.data.read.groups import columns_needed, evident_group_count, named_groups, question_about_numbers
-from epclab.data.read.roles import USE_READ_CAPTURES, Hints, Roles
 from epclab.data.read.table import Column, Table, is_missing
+from epclab.data.read.wide.groups import columns_needed, evident_group_count, named_groups, question_about_numbers
+from epclab.data.read.wide.roles import USE_READ_CAPTURES, Hints, Roles
 
 # With more rows than this, a column of events has to repeat itself.
 MOST_EVENT_CODES = 12

@@ -11,11 +11,11 @@ from epclab._errors import listing
 from epclab.data.account import DOUBT
 from epclab.data.parts import Parts
 from epclab.data.read import cells
-from epclab.data.read.assembly import read_ids
-from epclab.data.read.named_columns import named_roles
-from epclab.data.read.roles import Hints, Roles
 from epclab.data.read.sources import open_table
 from epclab.data.read.table import Table
+from epclab.data.read.wide.assembly import read_ids
+from epclab.data.read.wide.named_columns import named_roles
+from epclab.data.read.wide.roles import Hints, Roles
 
 
 def _bare_roles(table: Table, occasions: int) -> Roles:

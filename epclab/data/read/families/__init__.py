@@ -1,0 +1,1 @@
+"""Field records of mothers and their young."""
