@@ -7,8 +7,9 @@ from oracle import bear_matrices, finite_differences, path_probabilities, random
 from scipy.special import expit
 
 import epclab as epc
-from epclab.engine import kernel, route
+from epclab.engine.kernel import evaluate as kernel
 from epclab.engine.likelihood import Likelihood
+from epclab.engine.plan import route
 from epclab.inference.prior_choice import PriorChoice
 from epclab.inference.space import Space
 

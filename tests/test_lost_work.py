@@ -192,7 +192,7 @@ def test_an_interrupted_command_fails_and_keeps_the_old_output(interrupted_sampl
 @pytest.mark.parametrize("ending", ["nbi", "nbc"])
 def test_a_truncated_cache_is_rebuilt(ending, tmp_path):
     (tmp_path / "tiny.py").write_text(
-        "from epclab.engine.compiled import kernel\n@kernel('f8(f8)')\ndef twice(x):\n    return 2 * x\n"
+        "from epclab.engine.kernel.compiled import kernel\n@kernel('f8(f8)')\ndef twice(x):\n    return 2 * x\n"
     )
 
     def run():

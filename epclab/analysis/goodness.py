@@ -11,7 +11,7 @@ import pandas as pd
 from epclab._errors import InputError, checked_seed, whole_number
 from epclab.data.histories import Histories
 from epclab.engine.likelihood import Likelihood
-from epclab.engine.simulation import Replicator
+from epclab.engine.simulation.simulate import Replicator
 from epclab.inference.derived import require_result
 from epclab.inference.fit import Fit
 from epclab.inference.result import Result, Shown

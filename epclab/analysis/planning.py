@@ -13,7 +13,7 @@ import pandas as pd
 from scipy.special import logit, ndtr, ndtri
 
 from epclab._errors import FitWarning, InputError, checked_seed, tail_probability, whole_number
-from epclab.engine.simulation import simulate
+from epclab.engine.simulation.simulate import simulate
 from epclab.inference.fit import fit
 from epclab.inference.result import Shown
 from epclab.language.constraints import choice_named

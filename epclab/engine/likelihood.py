@@ -13,12 +13,13 @@ import pandas as pd
 
 from epclab._errors import InputError
 from epclab.data.histories import Histories, require_histories
-from epclab.engine import faults, kernel
-from epclab.engine.blocks import Block, Compiler
-from epclab.engine.grid import distinct
-from epclab.engine.program import Builder, Program
-from epclab.engine.records import Records
-from epclab.engine.shadowing import announce_ambiguous_names
+from epclab.engine.checks import faults
+from epclab.engine.checks.ambiguous_names import announce_ambiguous_names
+from epclab.engine.kernel import evaluate as kernel
+from epclab.engine.parameters.grid import distinct
+from epclab.engine.plan.blocks import Block, Compiler
+from epclab.engine.plan.program import Builder, Program
+from epclab.engine.plan.records import Records
 from epclab.language.model import Model, require_model
 
 # About a millisecond of work: enough to be worth a thread.

@@ -13,8 +13,8 @@ import numpy as np
 from scipy.linalg import null_space, qr
 from scipy.special import log_softmax, softmax
 
-from epclab.engine.design import Design
 from epclab.engine.likelihood import Likelihood
+from epclab.engine.parameters.design import Design
 
 # The optimiser stops pushing a probability once it is about this close to its limit.
 AT_LIMIT = 1e-4

@@ -16,8 +16,8 @@ from scipy.special import xlogy
 from epclab._errors import InputError, checked_seed, listing, whole_number
 from epclab._version import __version__
 from epclab.data.histories import Histories
+from epclab.engine.checks.ambiguous_names import ambiguous_names
 from epclab.engine.likelihood import likelihood_of
-from epclab.engine.shadowing import ambiguous_names
 from epclab.inference.fit_draws import DRAWS, FitDraws, as_columns
 from epclab.inference.information import Information, information
 from epclab.inference.intervals import Intervals, critical_value

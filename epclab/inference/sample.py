@@ -14,9 +14,9 @@ from epclab._errors import InputError, checked_seed, whole_number
 from epclab._version import __version__
 from epclab.data.histories import Histories
 from epclab.data.litters import LitterData
+from epclab.engine.checks.ambiguous_names import ambiguous_names
 from epclab.engine.likelihood import available_threads, likelihood_of
-from epclab.engine.shadowing import ambiguous_names
-from epclab.engine.simulation import Replicator
+from epclab.engine.simulation.simulate import Replicator
 from epclab.inference.nuts import Chains, Settings, chain_lengths, diagnostics, run_nuts, sampling_warnings
 from epclab.inference.path_posterior import PathPosterior
 from epclab.inference.posterior import Posterior

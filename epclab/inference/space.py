@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from epclab.engine import kernel
-from epclab.engine.layout import Coefficients, Effects, Layout, Shares
-from epclab.engine.program import Builder
+from epclab.engine.kernel import evaluate as kernel
+from epclab.engine.parameters.layout import Coefficients, Effects, Layout, Shares
+from epclab.engine.plan.program import Builder
 from epclab.inference.ordering import Limit, placements
 from epclab.inference.prior_choice import STANDARD_COEFFICIENT, PriorChoice, order_pairs
 from epclab.language.priors import Beta, Normal, Uniform

@@ -62,7 +62,7 @@ class Scenario:
     fit_options: Mapping[str, Any] = field(default_factory=dict)
 
     def simulate(self, seed: int | None = None) -> Histories:
-        from epclab.engine.simulation import simulate
+        from epclab.engine.simulation.simulate import simulate
 
         design: dict[str, Any] = {"occasions": self.occasions, "releases": self.releases, **self.simulate_options}
         return simulate(self.model, self.values, seed=seed, **design)

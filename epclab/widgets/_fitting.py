@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from epclab import plots
 from epclab.analysis.steady import steady
 from epclab.data.histories import Histories
-from epclab.engine.simulation import simulate
-from epclab.engine.trace import forward_steps
+from epclab.engine.hidden_states.trace import forward_steps
+from epclab.engine.simulation.simulate import simulate
 from epclab.inference.fit import fit
 from epclab.language.model import Model
 from epclab.language.statement import require_known

@@ -13,7 +13,7 @@ from epclab import plots
 from epclab.analysis.planning import with_capture
 from epclab.analysis.populations import demography
 from epclab.analysis.steady import steady
-from epclab.engine.simulation import simulate
+from epclab.engine.simulation.simulate import simulate
 from epclab.language.model import Model
 from epclab.language.statement import require_known
 from epclab.models import family

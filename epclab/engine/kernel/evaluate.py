@@ -12,8 +12,8 @@ import math
 
 import numpy as np
 
-from epclab.engine.compiled import helper, inlined, kernel
-from epclab.engine.lanes import WIDTH, load, plus_product, spread, store, times, total
+from epclab.engine.kernel.compiled import helper, inlined, kernel
+from epclab.engine.kernel.lanes import WIDTH, load, plus_product, spread, store, times, total
 
 Array = np.ndarray
 

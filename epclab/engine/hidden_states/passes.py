@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from epclab.engine.records import Records
+from epclab.engine.plan.records import Records
 
 
 def normalised(weights: np.ndarray) -> np.ndarray:

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from epclab.engine.binding import Binding
-from epclab.engine.kernel import CELLS
-from epclab.engine.program import Builder
+from epclab.engine.kernel.evaluate import CELLS
+from epclab.engine.parameters.binding import Binding
+from epclab.engine.plan.program import Builder
 from epclab.language.expressions import Expression
 
 Factors = tuple[tuple[str, int], ...]

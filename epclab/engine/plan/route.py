@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from epclab.engine.compiled import helper, kernel
+from epclab.engine.kernel.compiled import helper, kernel
 
 Array = np.ndarray
 

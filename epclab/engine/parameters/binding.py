@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from epclab._errors import DataWarning, InputError, warn
-from epclab.engine.design import Design, Patterns
-from epclab.engine.grid import Grid, coded, distinct
-from epclab.engine.layout import Layout
-from epclab.engine.spare_values import SpareValues
+from epclab.engine.parameters.design import Design, Patterns
+from epclab.engine.parameters.grid import Grid, coded, distinct
+from epclab.engine.parameters.layout import Layout
+from epclab.engine.parameters.spare_values import SpareValues
 from epclab.language.constraints import Trials
 from epclab.language.expressions import Choice
 from epclab.language.formula import Formula

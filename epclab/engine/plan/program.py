@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from epclab.engine.kernel import BLOCK_TABLES, CONSTANTS, SIZES
-from epclab.engine.lanes import WIDTH
+from epclab.engine.kernel.evaluate import BLOCK_TABLES, CONSTANTS, SIZES
+from epclab.engine.kernel.lanes import WIDTH
 
 
 def padded(size: int) -> int:

@@ -13,11 +13,11 @@ from epclab._errors import InputError, checked_seed, listing, whole_number
 from epclab.data.histories import Histories, histories_of
 from epclab.data.limits import MAX_OCCASIONS, check_size
 from epclab.data.parts import missing_in
-from epclab.engine.binding import Binding
-from epclab.engine.decoding import state_table
-from epclab.engine.grid import Grid
-from epclab.engine.passes import draw
-from epclab.engine.shadowing import announce_ambiguous_names
+from epclab.engine.checks.ambiguous_names import announce_ambiguous_names
+from epclab.engine.hidden_states.decoding import state_table
+from epclab.engine.hidden_states.passes import draw
+from epclab.engine.parameters.binding import Binding
+from epclab.engine.parameters.grid import Grid
 from epclab.language.expressions import Choice
 from epclab.language.model import Model, require_model
 from epclab.language.statement import require_known

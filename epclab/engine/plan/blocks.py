@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epclab.engine import kernel, route
-from epclab.engine.grid import distinct
-from epclab.engine.lanes import WIDTH
-from epclab.engine.program import Builder, Program, padded
-from epclab.engine.records import Records
-from epclab.engine.templates import Products, Template
+from epclab.engine.kernel import evaluate as kernel
+from epclab.engine.kernel.lanes import WIDTH
+from epclab.engine.parameters.grid import distinct
+from epclab.engine.plan import route
+from epclab.engine.plan.program import Builder, Program, padded
+from epclab.engine.plan.records import Records
+from epclab.engine.plan.templates import Products, Template
 
 # Floats in a block. Large blocks share more work; where there is none to share, small ones stay in cache.
 SHARED_BLOCK, PRIVATE_BLOCK = 1_000_000, 50_000

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from epclab.data.histories import Histories
-from epclab.engine.binding import Binding
-from epclab.engine.grid import Grid
+from epclab.engine.parameters.binding import Binding
+from epclab.engine.parameters.grid import Grid
 from epclab.language.expressions import ONE, Choice, Expression
 from epclab.language.model import Model
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from epclab._errors import whole_number
 from epclab.data.histories import Histories
-from epclab.engine.passes import Passes
-from epclab.engine.records import Records
+from epclab.engine.hidden_states.passes import Passes
+from epclab.engine.plan.records import Records
 from epclab.language.model import Model
 
 

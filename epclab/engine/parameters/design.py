@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, listing
-from epclab.engine import kernel
-from epclab.engine.grid import Variable, distinct
-from epclab.engine.layout import Layout
-from epclab.engine.program import Builder
+from epclab.engine.kernel import evaluate as kernel
+from epclab.engine.parameters.grid import Variable, distinct
+from epclab.engine.parameters.layout import Layout
+from epclab.engine.plan.program import Builder
 from epclab.language.expressions import Choice
 from epclab.language.factors import groups
 from epclab.language.formula import Formula, softmax

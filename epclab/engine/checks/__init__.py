@@ -1,0 +1,1 @@
+"""What a model cannot take, found before any fit."""

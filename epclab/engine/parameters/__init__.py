@@ -1,0 +1,1 @@
+"""Which numbers are estimated, and their value for each animal and occasion."""

@@ -1,0 +1,1 @@
+"""From histories to shared pieces of work."""

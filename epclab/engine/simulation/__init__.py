@@ -1,0 +1,1 @@
+"""Simulating histories from the same statement that is fitted."""
