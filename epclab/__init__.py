@@ -30,9 +30,10 @@ _NAMES = {
     "engine.likelihood": "check loglik",
     "engine.simulation.simulate": "simulate",
     "engine.hidden_states.trace": "forward_steps",
-    "inference.derived": "derive",
-    "inference.fit": "Fit fit",
-    "inference.posterior": "Posterior",
+    "inference.results.derived": "derive",
+    "inference.fit": "fit",
+    "inference.results.fit": "Fit",
+    "inference.results.posterior": "Posterior",
     "inference.sample": "prior_predictive sample",
     "language.model": "Model",
     "language.parameters": "probabilities probability simplex",
@@ -40,7 +41,7 @@ _NAMES = {
     "language.statement": "Reproduction",
     "language.step": "Step",
     "models._scenarios": "Scenario",
-    "saving": "load save",
+    "_saving": "load save",
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
 __all__ = ["DataWarning", "FitWarning", "InputError", "__version__"]

@@ -91,7 +91,7 @@ def test_a_fit_with_many_boundaries_is_shown_without_profiling(monkeypatch):
     data = epc.simulate(CJS, CJS.example, occasions=4, releases=[600, 0, 0, 0], covariates=sites, seed=1)
     fit = epc.fit(CJS.vary(phi="~ site"), data, starts=1)
     with monkeypatch.context() as patch:
-        patch.delattr("epclab.inference.intervals.held_at")
+        patch.delattr("epclab.inference.uncertainty.intervals.held_at")
         assert "are left blank" in repr(fit) and "are left blank" in fit._repr_html_()
         assert epc.derive(fit, lambda v: 1 / v["p"]).notna().all().all()
     assert fit.summary(parameters=list(fit.boundary)[:1])[ENDS].notna().all().all()

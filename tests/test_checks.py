@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import epclab as epc
-from epclab.engine.simulation.simulate import Replicator
+from epclab.engine.simulation.replicates import Replicator
 
 BEAR, CJS = epc.models.polar_bear(), epc.models.cjs()
 TRAP = epc.models.trap_dependence(CJS), {"phi": 0.8, "p[caught_last=no]": 0.3, "p[caught_last=yes]": 0.7}

@@ -10,8 +10,8 @@ import epclab as epc
 from epclab.engine.kernel import evaluate as kernel
 from epclab.engine.likelihood import Likelihood
 from epclab.engine.plan import route
-from epclab.inference.prior_choice import PriorChoice
-from epclab.inference.space import Space
+from epclab.inference.space.prior_choice import PriorChoice
+from epclab.inference.space.space import Space
 
 BEAR, CJS = epc.models.polar_bear(), epc.models.cjs()
 

@@ -5,7 +5,7 @@ from oracle import finite_differences
 from scipy import stats
 
 import epclab as epc
-from epclab.inference.regression import RegressionDensity
+from epclab.inference.sampling.regression import RegressionDensity
 
 MODEL = epc.models.litter_size()
 
@@ -72,7 +72,7 @@ def test_regression_gradients(response):
 
 
 def test_a_normal_regression_against_least_squares():
-    from epclab.inference.nuts import Settings
+    from epclab.inference.sampling.nuts import Settings
 
     table = epc.litters.simulate(litters=500, seed=2).tables["litters"]
     draws = RegressionDensity("girth", epc.Regression("litters", "~ length"), table).sample(Settings(), 1)[0][

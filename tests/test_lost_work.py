@@ -16,7 +16,7 @@ import pytest
 
 import epclab as epc
 from epclab.cli.main import main
-from epclab.inference import nuts
+from epclab.inference.sampling import nuts
 
 CJS = epc.models.cjs()
 BIRDS = epc.simulate(CJS, CJS.example, occasions=5, releases=30, seed=1)

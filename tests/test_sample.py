@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import epclab as epc
-from epclab.inference.nuts import library, run_nuts
+from epclab.inference.sampling.nuts import library, run_nuts
 
 BEAR, CJS = epc.models.polar_bear(), epc.models.cjs()
 NOTHING_LEARNED = epc.Histories([[0, 1]], {"day": [[np.nan, 100]]})

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError
-from epclab.inference.derived import require_result
-from epclab.inference.fit import Fit
-from epclab.inference.nuts import inference_data, library
-from epclab.inference.posterior import Posterior
-from epclab.inference.result import Result, announce
+from epclab.inference.results.derived import require_result
+from epclab.inference.results.fit import Fit
+from epclab.inference.results.posterior import Posterior
+from epclab.inference.results.result import Result, announce
+from epclab.inference.sampling.nuts import inference_data, library
 
 UNRELIABLE_PARETO_K = 0.7
 

@@ -12,9 +12,10 @@ import pandas as pd
 from epclab._errors import FitWarning, InputError
 from epclab.analysis.goodness import FAILS_BELOW, GoodnessOfFit, goodness_of_fit
 from epclab.analysis.populations import demography
-from epclab.inference.fit import Fit, fit
-from epclab.inference.places import places_in_the_data
-from epclab.inference.result import Result, selection_warning
+from epclab.inference.fit import fit
+from epclab.inference.results.fit import Fit
+from epclab.inference.results.places import places_in_the_data
+from epclab.inference.results.result import Result, selection_warning
 from epclab.inference.sample import sample
 from epclab.language.factors import label
 from epclab.language.model import Model

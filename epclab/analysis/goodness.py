@@ -11,10 +11,10 @@ import pandas as pd
 from epclab._errors import InputError, checked_seed, whole_number
 from epclab.data.histories import Histories
 from epclab.engine.likelihood import Likelihood
-from epclab.engine.simulation.simulate import Replicator
-from epclab.inference.derived import require_result
-from epclab.inference.fit import Fit
-from epclab.inference.result import Result, Shown
+from epclab.engine.simulation.replicates import Replicator
+from epclab.inference.results.derived import require_result
+from epclab.inference.results.fit import Fit
+from epclab.inference.results.result import Result, Shown
 from epclab.language.model import Model
 
 # Cells expected to hold fewer than this are pooled, since one animal in such a cell would swamp the statistic.

@@ -9,8 +9,8 @@ from epclab._errors import InputError, checked_seed, whole_number
 from epclab.data.limits import MAX_CELLS, check_size
 from epclab.engine.hidden_states.passes import Passes
 from epclab.engine.likelihood import likelihood_of
-from epclab.inference.derived import require_result
-from epclab.inference.result import Result
+from epclab.inference.results.derived import require_result
+from epclab.inference.results.result import Result
 from epclab.language.step import Step
 
 

@@ -13,7 +13,7 @@ from epclab._errors import InputError, checked_seed, unknown, whole_number
 from epclab.data.histories import Histories
 from epclab.data.litters import MOTHER_AGES, LitterData, survival_covariates
 from epclab.engine.hidden_states.passes import draw
-from epclab.engine.simulation.simulate import Simulator
+from epclab.engine.simulation.simulator import Simulator
 from epclab.inference.path_posterior import PathPosterior, with_direction
 from epclab.language.formula import sd_name, softmax
 from epclab.language.paths import SURVIVAL, PathModel, row_by_row

@@ -15,7 +15,7 @@ from scipy.special import logit, ndtr, ndtri
 from epclab._errors import FitWarning, InputError, checked_seed, tail_probability, whole_number
 from epclab.engine.simulation.simulate import simulate
 from epclab.inference.fit import fit
-from epclab.inference.result import Shown
+from epclab.inference.results.result import Shown
 from epclab.language.constraints import choice_named
 from epclab.language.formula import base_name
 from epclab.language.model import Model, require_model

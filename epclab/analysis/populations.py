@@ -11,8 +11,8 @@ import pandas as pd
 
 from epclab._errors import InputError
 from epclab.analysis.projection import AGES, Projection
-from epclab.inference.places import about_assumed, groups_never_met
-from epclab.inference.result import Result, Shown, about_arbitrary, announce
+from epclab.inference.results.places import about_assumed, groups_never_met
+from epclab.inference.results.result import Result, Shown, about_arbitrary, announce
 from epclab.language.expressions import outcome_of
 from epclab.language.model import Model, require_model
 from epclab.language.statement import Reproduction

@@ -21,9 +21,9 @@ from epclab._files import PathLike
 from epclab._version import __version__
 from epclab.analysis.checkpoints import Checkpoint, Outcome
 from epclab.inference.fit import fit
-from epclab.inference.nuts import was_interrupted
-from epclab.inference.result import Shown, announce
+from epclab.inference.results.result import Shown, announce
 from epclab.inference.sample import sample
+from epclab.inference.sampling.nuts import was_interrupted
 from epclab.language.formula import base_name
 from epclab.language.record import prior_record
 from epclab.models._scenarios import Scenario

@@ -15,9 +15,11 @@ from typing import Any
 
 import pandas as pd
 
-from epclab import models, saving
+from epclab import models
 from epclab._errors import InputError
 from epclab._files import beside, check_writable, user_path
+from epclab._saving import save
+from epclab._settings import model_from_settings
 from epclab._typed import typed_value
 from epclab._version import __version__
 from epclab.analysis.studies import study
@@ -26,13 +28,12 @@ from epclab.data.datasets import read_named
 from epclab.data.histories import Histories
 from epclab.data.writing import write_histories
 from epclab.inference.fit import fit
-from epclab.inference.nuts import was_interrupted
 from epclab.inference.sample import sample
+from epclab.inference.sampling.nuts import was_interrupted
 from epclab.language.formula import base_name
 from epclab.language.model import Model, require_model
 from epclab.language.paths import PathModel
 from epclab.models._scenarios import Scenario
-from epclab.settings import model_from_settings
 
 JSON_FORMAT = 1
 PYTHON_ARGUMENT = re.compile(r"\b[a-z_]+=")
@@ -128,7 +129,7 @@ def run_fit(arguments: Namespace) -> None:
     if arguments.output and was_interrupted(result):
         print(f"The draws so far are in {_save_apart(result, user_path(arguments.output))}.", file=sys.stderr)
     elif arguments.output:
-        saving.save(result, arguments.output)
+        save(result, arguments.output)
     _print_fit(result, method, arguments.json)
     if was_interrupted(result):
         raise KeyboardInterrupt
@@ -137,7 +138,7 @@ def run_fit(arguments: Namespace) -> None:
 def _save_apart(result: Any, output: Path) -> Path:
     """An unfinished result gets a name of its own, so that it replaces nothing and is not taken for a whole one."""
     names = (beside(output, f".interrupted-{number}") for number in itertools.count(1))
-    return saving.save(result, next(name for name in names if not name.exists()))
+    return save(result, next(name for name in names if not name.exists()))
 
 
 def _print_fit(result: Any, method: str, as_json: bool) -> None:
@@ -185,7 +186,7 @@ def run_study(arguments: Namespace) -> None:
     with _cluster(arguments.dask):
         result = study(scenarios, jobs=arguments.jobs, checkpoint=checkpoint, progress=sys.stderr.isatty(), **settings)
     if arguments.output:
-        saving.save(result, arguments.output)
+        save(result, arguments.output)
         if not arguments.checkpoint:
             checkpoint.unlink()
     if arguments.json:

@@ -12,9 +12,9 @@ import pandas as pd
 
 from epclab._errors import InputError, listing
 from epclab.data.litters import LitterData
-from epclab.inference.nuts import inference_data
-from epclab.inference.posterior import Draws
-from epclab.inference.result import Shown, draw_summary
+from epclab.inference.results.posterior import Draws
+from epclab.inference.results.result import Shown, draw_summary
+from epclab.inference.sampling.nuts import inference_data
 from epclab.language.formula import softmax
 from epclab.language.paths import SURVIVAL, PathModel, covariates_of
 

@@ -16,14 +16,14 @@ from epclab.data.histories import Histories
 from epclab.data.litters import LitterData
 from epclab.engine.checks.ambiguous_names import ambiguous_names
 from epclab.engine.likelihood import available_threads, likelihood_of
-from epclab.engine.simulation.simulate import Replicator
-from epclab.inference.nuts import Chains, Settings, chain_lengths, diagnostics, run_nuts, sampling_warnings
+from epclab.engine.simulation.replicates import Replicator
 from epclab.inference.path_posterior import PathPosterior
-from epclab.inference.posterior import Posterior
-from epclab.inference.prior_choice import PriorChoice
-from epclab.inference.regression import RegressionDensity
-from epclab.inference.result import announce, selection_warning
-from epclab.inference.space import Space
+from epclab.inference.results.posterior import Posterior
+from epclab.inference.results.result import announce, selection_warning
+from epclab.inference.sampling.nuts import Chains, Settings, chain_lengths, diagnostics, run_nuts, sampling_warnings
+from epclab.inference.sampling.regression import RegressionDensity
+from epclab.inference.space.prior_choice import PriorChoice
+from epclab.inference.space.space import Space
 from epclab.language.model import Model, require_model
 from epclab.language.paths import PathModel
 from epclab.language.priors import Prior

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from scipy.stats import chi2
 
 from epclab.analysis.goodness import GoodnessOfFit
-from epclab.inference.fit import Fit
-from epclab.inference.posterior import Posterior
+from epclab.inference.results.fit import Fit
+from epclab.inference.results.posterior import Posterior
 from epclab.plots._estimates import MOST_ROWS, chosen
 from epclab.plots._style import BLUE, FAINT, INK, ORANGE, RED, SKY, axes, panels, plain, symbol, titled
 

@@ -10,9 +10,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from epclab.analysis.studies import Study
-from epclab.inference.fit import Fit
-from epclab.inference.posterior import Posterior
-from epclab.inference.result import Result
+from epclab.inference.results.fit import Fit
+from epclab.inference.results.posterior import Posterior
+from epclab.inference.results.result import Result
 from epclab.language.formula import base_name
 from epclab.language.statement import require_known
 from epclab.models._departure import DepartureCurve

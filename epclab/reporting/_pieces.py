@@ -15,18 +15,19 @@ import pandas as pd
 from IPython.display import HTML, display
 
 from epclab._errors import FitWarning, InputError, unknown
+from epclab._settings import model_from_settings
 from epclab._version import __version__
 from epclab.analysis.planning import Plan, plan
 from epclab.analysis.steady import steady
 from epclab.data.datasets import read_named
-from epclab.inference.derived import derive
-from epclab.inference.fit import Fit, fit
-from epclab.inference.places import about_assumed
-from epclab.inference.result import Result
+from epclab.inference.fit import fit
+from epclab.inference.results.derived import derive
+from epclab.inference.results.fit import Fit
+from epclab.inference.results.places import about_assumed
+from epclab.inference.results.result import Result
 from epclab.inference.sample import sample
 from epclab.language.formula import base_name
 from epclab.language.model import Model, require_model
-from epclab.settings import model_from_settings
 
 _HEADINGS = {
     "se": "standard error", "sd": "standard deviation", "lower": "95% from", "upper": "95% to", "p_value": "p",

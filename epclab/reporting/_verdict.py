@@ -13,9 +13,9 @@ from epclab.analysis.goodness import FAILS_BELOW, GoodnessOfFit
 from epclab.analysis.populations import counts_leaving_as_death
 from epclab.analysis.projection import AGES
 from epclab.analysis.studies import FAILED_R_HAT
-from epclab.inference.fit import Fit
-from epclab.inference.places import assumed_for
-from epclab.inference.result import Result
+from epclab.inference.results.fit import Fit
+from epclab.inference.results.places import assumed_for
+from epclab.inference.results.result import Result
 from epclab.language.factors import label
 from epclab.reporting._pieces import show_html, warnings
 

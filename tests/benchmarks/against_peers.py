@@ -13,8 +13,8 @@ from scipy.special import logit
 
 import epclab as epc
 from epclab.engine.likelihood import Likelihood
-from epclab.inference.nuts import diagnostics
-from epclab.inference.space import Space
+from epclab.inference.sampling.nuts import diagnostics
+from epclab.inference.space.space import Space
 from epclab.models._beluga import CALVES, CATEGORIES
 
 PEERS = Path(__file__).parent / "peers"

@@ -15,7 +15,7 @@ LARGE = """
 import numpy as np, epclab as epc
 from common import seconds, timed
 from epclab.engine.likelihood import Likelihood
-from epclab.inference.space import Space
+from epclab.inference.space.space import Space
 model = epc.models.polar_bear()
 epc.loglik(model, epc.Histories([[1, 2]], {"day": [[1, 1]]}), model.example)
 with np.load("PATH") as saved:

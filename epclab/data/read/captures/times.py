@@ -13,8 +13,8 @@ import pandas as pd
 from epclab._errors import MOST_PROBLEMS, InputError, listing
 from epclab.data.dates import full_year, month_number
 from epclab.data.names import as_list
-from epclab.data.read import capture_columns as finding
 from epclab.data.read import cells
+from epclab.data.read.captures import columns as finding
 from epclab.data.read.captures.columns import as_argument, holds_dates, holds_years, words_of
 from epclab.data.read.table import Table, is_missing
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from epclab.engine.likelihood import Likelihood
-from epclab.inference.optimise import Summit
+from epclab.inference.maximum.climb import Summit
 
 # Two summits are the same if they differ by less than these in log-likelihood, and in every probability.
 SAME_HEIGHT, SAME_PROBABILITY = 1e-2, 0.02

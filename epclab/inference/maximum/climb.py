@@ -11,8 +11,8 @@ from scipy.optimize import minimize
 from threadpoolctl import ThreadpoolController
 
 from epclab.engine.likelihood import Likelihood, Objective
-from epclab.inference.edges import PRESSING, all_edges, moved_inside
-from epclab.inference.space import Space
+from epclab.inference.maximum.edges import PRESSING, all_edges, moved_inside
+from epclab.inference.space.space import Space
 
 MOST_RESCUES = 3
 

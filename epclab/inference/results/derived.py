@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, listing
-from epclab.inference.places import At, assumed_for, groups_never_met, places_asked_for
-from epclab.inference.result import Result, with_caveats
+from epclab.inference.results.places import At, assumed_for, groups_never_met, places_asked_for
+from epclab.inference.results.result import Result, with_caveats
 from epclab.language.model import Model
 from epclab.language.values import outcome_lookup
 

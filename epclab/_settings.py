@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from epclab import saving
 from epclab._errors import InputError
 from epclab._files import user_path
+from epclab._saving import load
 from epclab.language.model import require_model
 from epclab.models._scenarios import build_named
 
@@ -18,7 +18,7 @@ def model_from_settings(
 ) -> Any:
     """`source` is a model's name, a file that holds a model or a fit, or a model."""
     if isinstance(source, str) and Path(source).suffix and user_path(source).is_file():
-        source = saving.load(source)
+        source = load(source)
         source = getattr(source, "model", source)
     if isinstance(source, str):
         source = build_named(source, data, options)

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.linalg import qr
 
 from epclab.engine.likelihood import Likelihood
-from epclab.inference.edges import PRESSING, Edge, edges
-from epclab.inference.prior_choice import order_pairs
+from epclab.inference.maximum.edges import PRESSING, Edge, edges
+from epclab.inference.space.prior_choice import order_pairs
 
 ON_BOUNDARY = 1e-5
 # Eigenvalues of the information matrix, scaled to a unit diagonal, below which a direction counts as flat.

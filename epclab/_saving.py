@@ -24,10 +24,10 @@ from epclab.analysis.studies import Study
 from epclab.data.histories import Histories, histories_of
 from epclab.data.litters import LitterData
 from epclab.data.parts import Parts
-from epclab.inference.fit import Fit
-from epclab.inference.information import Information
+from epclab.inference.maximum.information import Information
 from epclab.inference.path_posterior import PathPosterior
-from epclab.inference.posterior import Posterior
+from epclab.inference.results.fit import Fit
+from epclab.inference.results.posterior import Posterior
 from epclab.language.model import Model, model_from_record
 from epclab.language.paths import PathModel, Regression
 

@@ -14,7 +14,7 @@ import pandas as pd
 from epclab._errors import FitWarning, InputError, listing, tail_probability, warn
 from epclab.data.histories import Histories
 from epclab.engine.likelihood import Likelihood, likelihood_of
-from epclab.inference.places import (
+from epclab.inference.results.places import (
     At,
     about_assumed,
     assumed_for,

@@ -12,10 +12,10 @@ from scipy.special import logit
 from tqdm import tqdm
 
 from epclab.engine.likelihood import Likelihood
-from epclab.inference.edges import Rate
-from epclab.inference.optimise import climb
-from epclab.inference.ordering import Contradiction
-from epclab.inference.space import Space
+from epclab.inference.maximum.climb import climb
+from epclab.inference.maximum.edges import Rate
+from epclab.inference.space.ordering import Contradiction
+from epclab.inference.space.space import Space
 
 # The stiffness of the spring that holds a rate's log-odds in place. It gives way by less than a thousandth.
 SPRING = 1e4

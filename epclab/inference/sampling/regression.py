@@ -10,8 +10,8 @@ import pandas as pd
 from scipy.special import expit
 
 from epclab._errors import InputError, listing, unknown
-from epclab.inference.nuts import Chains, Settings, run_nuts
-from epclab.inference.prior_choice import STANDARD_DEVIATION
+from epclab.inference.sampling.nuts import Chains, Settings, run_nuts
+from epclab.inference.space.prior_choice import STANDARD_DEVIATION
 from epclab.language.factors import groups, label
 from epclab.language.formula import coefficient_name, effect_name, sd_name
 from epclab.language.paths import Regression, covariates_of

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from scipy.special import logit
 
-from epclab.inference.edges import Edge
-from epclab.inference.intervals import STEEP, Intervals, critical_value
-from epclab.inference.ordering import Limit
-from epclab.inference.prior_choice import order_pairs
-from epclab.inference.profile import with_progress
+from epclab.inference.maximum.edges import Edge
+from epclab.inference.space.ordering import Limit
+from epclab.inference.space.prior_choice import order_pairs
+from epclab.inference.uncertainty.intervals import STEEP, Intervals, critical_value
+from epclab.inference.uncertainty.profile import with_progress
 
 DRAWS = 4_000
 DEALS, MOST_MEETINGS = 10, 200

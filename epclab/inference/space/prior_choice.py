@@ -10,7 +10,7 @@ import numpy as np
 
 from epclab._errors import InputError, listing, unknown
 from epclab.engine.parameters.layout import Coefficients, Effects, Layout, Shares
-from epclab.inference.ordering import Limit
+from epclab.inference.space.ordering import Limit
 from epclab.language.formula import base_name
 from epclab.language.priors import Beta, Between, Dirichlet, Normal, Uniform
 

@@ -12,9 +12,9 @@ from scipy.special import expit, logit, ndtri
 
 from epclab._errors import tail_probability
 from epclab.engine.likelihood import Likelihood
-from epclab.inference.edges import Edge, Rate, edges, moved_inside, rate_of
-from epclab.inference.information import Information
-from epclab.inference.profile import held_at, profile_interval, rate_profile, with_progress
+from epclab.inference.maximum.edges import Edge, Rate, edges, moved_inside, rate_of
+from epclab.inference.maximum.information import Information
+from epclab.inference.uncertainty.profile import held_at, profile_interval, rate_profile, with_progress
 from epclab.language.formula import single_value
 
 # A standard error on the logit scale above which that scale stretches an interval over nearly all of 0 to 1.

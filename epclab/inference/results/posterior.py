@@ -12,9 +12,9 @@ import pandas as pd
 from scipy.special import logsumexp
 
 from epclab._errors import InputError, checked_seed, whole_number
-from epclab.inference.nuts import Settings, about_chains, chain_lengths, even_part, inference_data, run_nuts
-from epclab.inference.prior_choice import PriorChoice
-from epclab.inference.result import Result, draw_summary
+from epclab.inference.results.result import Result, draw_summary
+from epclab.inference.sampling.nuts import Settings, about_chains, chain_lengths, even_part, inference_data, run_nuts
+from epclab.inference.space.prior_choice import PriorChoice
 from epclab.language.expressions import Choice
 
 # Numbers in the table of each animal's log-likelihood for each draw: 800 MB.

@@ -15,8 +15,8 @@ import numpy as np
 from epclab.engine.kernel import evaluate as kernel
 from epclab.engine.parameters.layout import Coefficients, Effects, Layout, Shares
 from epclab.engine.plan.program import Builder
-from epclab.inference.ordering import Limit, placements
-from epclab.inference.prior_choice import STANDARD_COEFFICIENT, PriorChoice, order_pairs
+from epclab.inference.space.ordering import Limit, placements
+from epclab.inference.space.prior_choice import STANDARD_COEFFICIENT, PriorChoice, order_pairs
 from epclab.language.priors import Beta, Normal, Uniform
 
 NO_HISTORIES = np.zeros(3, np.uint32), np.zeros(0)

@@ -1,0 +1,1 @@
+"""Climbing to the maximum of the likelihood, and looking around there."""

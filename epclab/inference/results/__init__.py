@@ -1,0 +1,1 @@
+"""`Fit` and `Posterior`, and what is worked out from them."""

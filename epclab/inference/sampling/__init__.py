@@ -1,0 +1,1 @@
+"""The No-U-Turn sampler, and how its chains are judged."""

@@ -1,0 +1,1 @@
+"""The unconstrained numbers that optimisers and samplers move, and their priors."""

@@ -1,0 +1,1 @@
+"""Standard errors, intervals and draws for a maximum likelihood fit."""
