@@ -28,7 +28,7 @@ from epclab.inference.maximum.information import Information
 from epclab.inference.path_posterior import PathPosterior
 from epclab.inference.results.fit import Fit
 from epclab.inference.results.posterior import Posterior
-from epclab.language.model import Model, model_from_record
+from epclab.language.model import Model, model_from_record, record_of
 from epclab.language.paths import PathModel, Regression
 
 # Format 2 adds fields that have defaults, so format 1 needs no migration.
@@ -65,7 +65,7 @@ def _packed(value: Any, arrays: list[np.ndarray]) -> Any:
                 "frame": _packed([value.index, value.columns, [c.to_numpy() for _, c in value.items()], levels], arrays)
             }
         case Model():
-            return {"model": value._record}
+            return {"model": record_of(value)}
         case Histories():
             return {"histories": _packed([value._arguments(), value.checksum], arrays)}
         case Mapping():

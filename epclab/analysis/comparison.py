@@ -15,6 +15,7 @@ from epclab.inference.results.fit import Fit
 from epclab.inference.results.posterior import Posterior
 from epclab.inference.results.result import Result, announce
 from epclab.inference.sampling.nuts import inference_data, library
+from epclab.language.model import constraints_of, resolved_of
 
 UNRELIABLE_PARETO_K = 0.7
 
@@ -29,9 +30,9 @@ def _difference(one: Result, other: Result) -> str | None:
         return "were fitted to data that differ in their intervals"
     if one.min_captures != other.min_captures:
         return "differ in min_captures"
-    if (one.model._resolved.entry is None) != (other.model._resolved.entry is None):
+    if (resolved_of(one.model).entry is None) != (resolved_of(other.model).entry is None):
         return "differ in whether first events count in the likelihood"
-    trials = [sorted(t.outcomes for t in result.model._constraints.trials.values()) for result in (one, other)]
+    trials = [sorted(t.outcomes for t in constraints_of(result.model).trials.values()) for result in (one, other)]
     return "were fitted with different tables of trials" if trials[0] != trials[1] else None
 
 
@@ -90,7 +91,7 @@ def _se_of_sum(values: np.ndarray) -> float:
 
 def _label(position: int, result: Result) -> str:
     model = require_result(result).model
-    return " ".join([f"{position}: {model.name}", *(k + text for k, text in model._constraints.formulas.items())])
+    return " ".join([f"{position}: {model.name}", *(k + text for k, text in constraints_of(model).formulas.items())])
 
 
 def compare(results: Mapping[str, Result] | Sequence[Result], *, c_hat: float | None = None) -> pd.DataFrame:

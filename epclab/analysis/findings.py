@@ -18,7 +18,7 @@ from epclab.inference.results.places import places_in_the_data
 from epclab.inference.results.result import Result, selection_warning
 from epclab.inference.sample import sample
 from epclab.language.factors import label
-from epclab.language.model import Model
+from epclab.language.model import Model, resolved_of, statement_of
 from epclab.language.resolved import CLASSES
 from epclab.models._mixture import mixture
 
@@ -77,7 +77,7 @@ def _meaning(model: Model, parameter: str, at: dict[str, Any]) -> str:
 
 
 def _survival_parameters(model: Model) -> list[str]:
-    resolved = model._resolved
+    resolved = resolved_of(model)
     rows = [resolved.transition._cells[state] for state in resolved.living]
     deaths = [cell for row in rows for state, cell in row.items() if state not in resolved.living]
     used = {choice for cell in deaths for choice in cell.choices()}
@@ -107,8 +107,8 @@ def _survival_rates(result: Result) -> tuple[dict[str, Rate], int]:
             name = _meaning(model, parameter, at)
             rates[name] = Rate(parameter, at)
             if not arbitrary or _row(result.predict(parameter, at or None)).notna().all():
-                choice = model._statement.choices[parameter]
-                values[name] = float(model._resolved.rates(result.values, at, [choice])[parameter])
+                choice = statement_of(model).choices[parameter]
+                values[name] = float(resolved_of(model).rates(result.values, at, [choice])[parameter])
     if len(rates) <= MOST_RATES:
         return rates, 0
     ranked = sorted(values, key=values.__getitem__) or list(rates)
@@ -118,7 +118,7 @@ def _survival_rates(result: Result) -> tuple[dict[str, Rate], int]:
 
 def _answer(result: Result, rates: dict[str, Rate], sex_ratio: float) -> pd.DataFrame:
     rows = {name: _row(result.predict(rate.parameter, rate.at or None)) for name, rate in rates.items()}
-    life = result.model._statement.reproduction
+    life = statement_of(result.model).reproduction
     if life and life.recruit and life.young:
         with contextlib.suppress(InputError):  # the report's part on populations gives the reason
             rows[GROWTH] = _row(demography(result, sex_ratio=sex_ratio).summary().loc[["growth_rate"]])
@@ -127,9 +127,9 @@ def _answer(result: Result, rates: dict[str, Rate], sex_ratio: float) -> pd.Data
 
 def _with_uneven_capture(main: Fit) -> Fit | None:
     """The commonest cause of a failed check: capture differs between occasions, and between animals."""
-    model, capture = main.model, main.model._resolved.capture_rates
-    has_classes = any(choice.topic == CLASSES for choice in model._statement.choices.values())
-    is_even = not has_classes and not set(capture) & set(model._resolved.formulas)
+    model, capture = main.model, resolved_of(main.model).capture_rates
+    has_classes = any(choice.topic == CLASSES for choice in statement_of(model).choices.values())
+    is_even = not has_classes and not set(capture) & set(resolved_of(model).formulas)
     if not capture or not is_even or len(main.data.occasions) > MOST_OCCASIONS:
         return None
     try:

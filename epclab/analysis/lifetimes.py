@@ -11,6 +11,7 @@ from epclab.engine.hidden_states.passes import Passes
 from epclab.engine.likelihood import likelihood_of
 from epclab.inference.results.derived import require_result
 from epclab.inference.results.result import Result
+from epclab.language.model import resolved_of, statement_of
 from epclab.language.step import Step
 
 
@@ -21,7 +22,7 @@ def lifetime_success(result: Result, *, draws: int = 500, seed: int | None = 0) 
     that share a record get a column each, under that record's id.
     """
     model, data = require_result(result).model, result.data
-    life, resolved = model._statement.reproduction, model._resolved
+    life, resolved = statement_of(model).reproduction, resolved_of(model)
     if life is None or not life.young:
         raise InputError(
             f"The model '{model.name}' does not say which states have raised young. Give it reproduction=."

@@ -16,6 +16,7 @@ from epclab.engine.hidden_states.passes import draw
 from epclab.engine.simulation.simulator import Simulator
 from epclab.inference.path_posterior import PathPosterior, with_direction
 from epclab.language.formula import sd_name, softmax
+from epclab.language.model import resolved_of
 from epclab.language.paths import SURVIVAL, PathModel, row_by_row
 from epclab.language.values import number
 from epclab.models._litter_size import EXAMPLE, litter_size
@@ -104,7 +105,7 @@ class _Predictions:
 
     def of(self, response: str, member: str | None = None, **covariates: Any) -> np.ndarray:
         formulas = self.model._predictors()[response] | (
-            {"p": self.model.survival._resolved.formulas["p"]} if member == "p" else {}
+            {"p": resolved_of(self.model.survival).formulas["p"]} if member == "p" else {}
         )
         member = member or next(iter(formulas))
         place = {**self.means, "cub": 1.0, "stage": f"cub of {covariates.get('mother_age')}", **covariates}

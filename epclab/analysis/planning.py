@@ -18,7 +18,7 @@ from epclab.inference.fit import fit
 from epclab.inference.results.result import Shown
 from epclab.language.constraints import choice_named
 from epclab.language.formula import base_name
-from epclab.language.model import Model, require_model
+from epclab.language.model import Model, constraints_of, require_model, resolved_of, statement_of
 from epclab.language.values import as_values, checked_probability
 
 # One simulated study of about this many animals stands for the average over many small ones.
@@ -60,7 +60,7 @@ class Plan(Shown):
 
 def with_capture(model: Model, values: Mapping[str, float], capture: float) -> dict[str, float]:
     """The values with every free capture probability set to one number."""
-    names = model._resolved.capture_rates
+    names = resolved_of(model).capture_rates
     if not names:
         raise InputError(f"The model '{model.name}' has no free capture probability to set.")
     kept = {name: value for name, value in values.items() if base_name(name) not in names}
@@ -107,8 +107,10 @@ def plan(
     options, seed = dict(simulate_options or {}), checked_seed(seed)
     unselected: dict[str, Any] = options | {"min_captures": 1}
     example = simulate(model, assumed, occasions=occasions, releases=releases, seed=seed, **unselected)
-    name = model._constraints.root(declining or next(k for k, c in model._resolved.free.items() if not c.is_simplex))
-    if choice_named(model._statement, name).is_simplex or not 0 < assumed.get(name, 0) < 1 or not 0 < decline < 1:
+    name = constraints_of(model).root(
+        declining or next(k for k, c in resolved_of(model).free.items() if not c.is_simplex)
+    )
+    if choice_named(statement_of(model), name).is_simplex or not 0 < assumed.get(name, 0) < 1 or not 0 < decline < 1:
         raise InputError(
             "A decline needs one free probability with a plain value inside 0 to 1, and a fraction between 0 and 1; "
             f"not '{name}' and {decline}."
@@ -116,10 +118,10 @@ def plan(
     # An order constraint leaves large-sample errors as they are, but cannot hold for a parameter that varies.
     model = model.unorder()
     se = _standard_errors(model, assumed, occasions, releases, seed, **options)
-    truth = pd.Series({parameter: model._resolved.true_value(assumed, parameter) for parameter in se.index})
+    truth = pd.Series({parameter: resolved_of(model).true_value(assumed, parameter) for parameter in se.index})
     # Survival is taken at the start of each interval, and capture on each occasion but the first.
     clock = np.concatenate([[0.0], np.cumsum(example.intervals)])
-    in_transition = model._resolved.free[name] in model._resolved.transition._choices()
+    in_transition = resolved_of(model).free[name] in resolved_of(model).transition._choices()
     first, last = (clock[0], clock[-2]) if in_transition else (clock[1], clock[-1])
     slope = float(logit(assumed[name] * (1 - decline)) - logit(assumed[name])) / (last - first)
     falling = {k: v for k, v in assumed.items() if base_name(k) != name}

@@ -14,7 +14,7 @@ from epclab.analysis.projection import AGES, Projection
 from epclab.inference.results.places import about_assumed, groups_never_met
 from epclab.inference.results.result import Result, Shown, about_arbitrary, announce
 from epclab.language.expressions import outcome_of
-from epclab.language.model import Model, require_model
+from epclab.language.model import Model, constraints_of, model_of, require_model, resolved_of, statement_of
 from epclab.language.statement import Reproduction
 from epclab.language.values import as_values
 
@@ -74,16 +74,16 @@ def _with_reproduction(model: Model, reproduction: Reproduction) -> Model:
     if not isinstance(reproduction, Reproduction):
         raise InputError(f"reproduction must be an epc.Reproduction, not {type(reproduction).__name__}.")
     # A ready-made model's parameter is meant by its name, whatever description the user's own copy has.
-    own = model._statement.choices
+    own = statement_of(model).choices
     namesakes = [c for c in reproduction._choices() if c.name in own and c.members == own[c.name].members]
     swaps = {(choice, k): outcome_of(own[choice.name], k) for choice in namesakes for k in range(choice.size)}
     young, recruits = (
         {state: cell.substitute(swaps) for state, cell in cells.items()}
         for cells in (reproduction._young, reproduction._recruits)
     )
-    statement = replace(model._statement, reproduction=Reproduction(young, recruits, reproduction.births))
+    statement = replace(statement_of(model), reproduction=Reproduction(young, recruits, reproduction.births))
     statement.check()
-    return Model._of(statement, model._constraints)
+    return model_of(statement, constraints_of(model))
 
 
 def _usual_interval(source: Model | Result) -> float:
@@ -92,7 +92,7 @@ def _usual_interval(source: Model | Result) -> float:
 
 def _assumptions(model: Model, projection: Projection, place: Mapping[str, Any]) -> list[str]:
     """What the figures take for granted, each with the way to change it."""
-    taken = {**model._resolved.typical_covariates(), **place}
+    taken = {**resolved_of(model).typical_covariates(), **place}
     messages = about_assumed({name: value for name, value in taken.items() if name in projection.covariates})
     if "age" in projection.first_ages and "age" not in place:
         messages.append(
@@ -108,13 +108,13 @@ def _assumptions(model: Model, projection: Projection, place: Mapping[str, Any])
             f"One step is the usual interval between occasions, {projection.interval:g} units of time. Growth is per "
             "step, and lifetimes are counted in steps."
         )
-    moves = model._resolved.transition._cells
+    moves = resolved_of(model).transition._cells
     if last := [state for state in projection.litters if not set(moves[state]) & set(projection.states)]:
         messages.append(
             f"Young join the population on the very occasion on which their parent is in '{last[0]}'. If they appear "
             "a step later, let them enter through a state of their own, such as eggs."
         )
-    for state, is_alive in model._resolved.last_stages.items():
+    for state, is_alive in resolved_of(model).last_stages.items():
         kind = "a last stage of life" if is_alive else "a way of being dead"
         messages.append(f"'{state}' is taken for {kind}. To settle that, list the dead states in Model(dead=[...]).")
     return messages
@@ -122,7 +122,7 @@ def _assumptions(model: Model, projection: Projection, place: Mapping[str, Any])
 
 def counts_leaving_as_death(model: Model) -> bool:
     """It does, unless the dead can be found."""
-    resolved = model._resolved
+    resolved = resolved_of(model)
     dead = [state for state in model.states if state not in resolved.living]
     return all(event == model.events[0] for state in dead for event in resolved.observation._cells[state])
 
@@ -183,7 +183,7 @@ def demography(
         if central.reproduces and not source.data.simulated:
             announce(apparent)
     else:
-        model._resolved.warn_of_slips(values, at)
+        resolved_of(model).warn_of_slips(values, at)
         table = pd.Series({key: found[0] for key, found in _quantities(central).items()}).to_frame("estimate")
     kinds = table.index.get_level_values(0)
     summary, structure, elasticities = (table[kinds == k].droplevel(0) for k in ("summary", "structure", "elasticity"))

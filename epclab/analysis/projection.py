@@ -9,7 +9,7 @@ import numpy as np
 
 from epclab._errors import InputError
 from epclab.language.expressions import Choice
-from epclab.language.model import Model
+from epclab.language.model import Model, resolved_of, statement_of
 from epclab.language.statement import Reproduction, require_known
 from epclab.language.values import outcome_probabilities
 
@@ -22,7 +22,7 @@ Shares = dict[str, np.ndarray]
 
 def _steps_to_independence(model: Model, life: Reproduction) -> int | None:
     """The fewest steps from a newborn litter to one that has been raised, if the model says both."""
-    moves, reached = model._resolved.transition._cells, set(life.births)
+    moves, reached = resolved_of(model).transition._cells, set(life.births)
     raised = {state for state, number in life._young.items() if number}
     for steps in range(len(moves)):
         if reached & raised:
@@ -41,15 +41,17 @@ class Projection:
     def __init__(
         self, model: Model, values: Mapping[str, Any], at: Mapping[str, Any], sex_ratio: float, interval: float
     ) -> None:
-        resolved = self.resolved = model._resolved
-        life = self.life = model._statement.reproduction or Reproduction({})
+        resolved = self.resolved = resolved_of(model)
+        life = self.life = statement_of(model).reproduction or Reproduction({})
         if not 0 < sex_ratio <= 1:
             raise InputError(
                 f"sex_ratio is the share of females among the young, above 0 and at most 1; not {sex_ratio}."
             )
         self.sex_ratio, self.states, self.interval = sex_ratio, resolved.living, interval
         # Holding young makes a state count as living, which would make the dead immortal.
-        living = [state for state in self.states if not resolved.is_final(state) or model._statement.dead is not None]
+        living = [
+            state for state in self.states if not resolved.is_final(state) or statement_of(model).dead is not None
+        ]
         require_known("living state", [*life.young, *life.births, *life._recruits], living)
         self.recruits = {state: share.substitute(resolved.replacements) for state, share in life._recruits.items()}
         self.litters = {state: number.substitute(resolved.replacements) for state, number in life._young.items()}
@@ -82,7 +84,7 @@ class Projection:
 
     def _age_of_recruits(self, model: Model) -> float:
         steps = _steps_to_independence(model, self.life) if self.recruits else None
-        return min(model._statement.covariates.get("age_at_first", [0])) if steps is None else steps * self.interval
+        return min(statement_of(model).covariates.get("age_at_first", [0])) if steps is None else steps * self.interval
 
     def _shares(self, values: Mapping[str, Any], at: Mapping[str, Any]) -> Shares:
         rates = self.resolved.rates(values, at, self.choices)

@@ -25,6 +25,7 @@ from epclab.inference.results.result import Shown, announce
 from epclab.inference.sample import sample
 from epclab.inference.sampling.nuts import was_interrupted
 from epclab.language.formula import base_name
+from epclab.language.model import record_of, resolved_of
 from epclab.language.record import prior_record
 from epclab.models._scenarios import Scenario
 
@@ -42,7 +43,7 @@ def scenario_record(scenario: Scenario) -> dict[str, Any]:
             return f"function {getattr(value, '__qualname__', '')}"
         return dict(value) if hasattr(value, "items") else prior_record(value)
 
-    models = {"model": scenario.model._record, "fitted": scenario.fitted and scenario.fitted._record}
+    models = {"model": record_of(scenario.model), "fitted": scenario.fitted and record_of(scenario.fitted)}
     return json.loads(json.dumps(vars(scenario) | models, default=plain))
 
 
@@ -81,7 +82,7 @@ def _replicate(
     except (InputError, ArithmeticError, RuntimeError, np.linalg.LinAlgError) as error:
         return outcome | {"failure": " ".join(str(error).splitlines()[:2]) or type(error).__name__}
     rows = [
-        [parameter, scenario.model._resolved.true_value(scenario.values, parameter), *numbers]
+        [parameter, resolved_of(scenario.model).true_value(scenario.values, parameter), *numbers]
         for parameter, numbers in zip(table.index, table[COLUMNS[4:]].to_numpy().tolist())
         if not parameters or parameter in parameters or base_name(parameter) in parameters
     ]

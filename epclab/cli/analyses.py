@@ -31,7 +31,7 @@ from epclab.inference.fit import fit
 from epclab.inference.sample import sample
 from epclab.inference.sampling.nuts import was_interrupted
 from epclab.language.formula import base_name
-from epclab.language.model import Model, require_model
+from epclab.language.model import Model, constraints_of, require_model, statement_of
 from epclab.language.paths import PathModel
 from epclab.models._scenarios import Scenario
 
@@ -64,10 +64,10 @@ def run_simulate(arguments: Namespace) -> None:
     preset = next(iter(models.scenarios(arguments.model, arguments.scenario).values())) if arguments.scenario else None
     model, given = require_model(_model(arguments, model=preset and preset.model)), keywords(arguments.value)
     defaults = {
-        k: v for k, v in (preset.values if preset else model.example).items() if k not in model._constraints.fixed
+        k: v for k, v in (preset.values if preset else model.example).items() if k not in constraints_of(model).fixed
     }
     for name in given:
-        choice = model._statement.members.get(base_name(name))
+        choice = statement_of(model).members.get(base_name(name))
         if choice and name.startswith(f"{base_name(name)}:"):
             defaults = {k: v for k, v in defaults.items() if k not in choice.members}
         elif choice and choice.is_simplex and name in choice.members:

@@ -120,21 +120,14 @@ class Model:
         self._statement.check()
         self._constraints = Constraints()
 
-    @classmethod
-    def _of(cls, statement: Statement, constraints: Constraints) -> Model:
-        constraints.check(statement)
-        model = cls.__new__(cls)
-        model._statement, model._constraints = statement, constraints
-        return model
-
     def _with(self, **changes: Any) -> Model:
-        return Model._of(self._statement, replace(self._constraints, **changes))
+        return model_of(self._statement, replace(self._constraints, **changes))
 
     def _changed(self, change: Any, settings: Mapping[str, Any]) -> Model:
         constraints = self._constraints
         for name, setting in settings.items():
             constraints = change(constraints, self._statement, name, setting)
-        return Model._of(self._statement, constraints)
+        return model_of(self._statement, constraints)
 
     @cached_property
     def _resolved(self) -> Resolved:
@@ -292,8 +285,36 @@ class Model:
         return f"<p><b>{html.escape(self._headline())}</b></p>{self.parameters.to_html(border=0)}"
 
 
+def model_of(statement: Statement, constraints: Constraints) -> Model:
+    """A model from its two halves, for code that builds one model out of another."""
+    constraints.check(statement)
+    model = Model.__new__(Model)
+    model._statement, model._constraints = statement, constraints
+    return model
+
+
+def statement_of(model: Model) -> Statement:
+    """The biology: states, events and steps, as they were written."""
+    return model._statement
+
+
+def constraints_of(model: Model) -> Constraints:
+    """The statistics: what is fixed, tied, ordered or varying, and the priors."""
+    return model._constraints
+
+
+def resolved_of(model: Model) -> Resolved:
+    """The statement with the constraints applied: the matrices that are shown, simulated and fitted."""
+    return model._resolved
+
+
+def record_of(model: Model) -> dict[str, Any]:
+    """The model as plain lists, dicts, text and numbers."""
+    return model._record
+
+
 def model_from_record(saved: Mapping[str, Any]) -> Model:
-    return Model._of(*record.from_record(saved))
+    return model_of(*record.from_record(saved))
 
 
 @lru_cache(maxsize=16)

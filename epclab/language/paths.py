@@ -11,7 +11,7 @@ import pandas as pd
 
 from epclab._errors import InputError, listing, unknown
 from epclab.language.formula import Formula, coefficient_name, parse_formula
-from epclab.language.model import Model
+from epclab.language.model import Model, constraints_of, resolved_of
 
 SURVIVAL = "survival"
 
@@ -81,7 +81,7 @@ class PathModel:
     def add_path(self, response: str, term: str) -> PathModel:
         """Add a term to a response's formulas. For "survival" it goes to phi."""
         if response == SURVIVAL:
-            constraints = self.survival._constraints
+            constraints = constraints_of(self.survival)
             varied = self.survival.vary(phi=f"{constraints.formulas.get('phi', '~ 1')} + {term}")
             return replace(self, survival=varied.with_priors(constraints.priors))
         if response not in self.regressions:
@@ -91,7 +91,7 @@ class PathModel:
         return self.with_regression(response, replace(self.regressions[response], formula=new))
 
     def _predictors(self) -> dict[str, dict[str, Formula]]:
-        formulas = self.survival._resolved.formulas
+        formulas = resolved_of(self.survival).formulas
         by_response = {response: part._predictors(response) for response, part in self.regressions.items()}
         return by_response | {SURVIVAL: {name: formula for name, formula in formulas.items() if name == "phi"}}
 
@@ -107,5 +107,7 @@ class PathModel:
 
     def __repr__(self) -> str:
         formulas = [item for part in self.regressions.items() for item in part[1]._predictors(part[0]).items()]
-        lines = [f"  {name} {formula.text}" for name, formula in (*formulas, *self.survival._resolved.formulas.items())]
+        lines = [
+            f"  {name} {formula.text}" for name, formula in (*formulas, *resolved_of(self.survival).formulas.items())
+        ]
         return "\n".join([f"{self.name}: a path model", *lines])

@@ -10,7 +10,7 @@ from epclab._errors import InputError
 from epclab.language.constraints import Constraints, choice_named
 from epclab.language.expressions import Choice, Expression, Outcome, outcome_of
 from epclab.language.formula import base_name
-from epclab.language.model import Model, require_model
+from epclab.language.model import Model, constraints_of, model_of, require_model, resolved_of, statement_of
 from epclab.language.parameters import check_name
 from epclab.language.priors import Between
 from epclab.language.statement import Statement, require_known
@@ -18,16 +18,17 @@ from epclab.language.step import Step
 
 
 def _with_term(model: Model, parameters: Sequence[str], term: str) -> Model:
-    formulas, orders = require_model(model)._constraints.formulas, model._constraints.orders
+    formulas, orders = constraints_of(require_model(model)).formulas, constraints_of(model).orders
     # An order among these parameters alone, such as the one that names a mixture's classes, cannot outlast them.
-    model = model._with(orders=tuple(chain for chain in orders if not set(chain) <= set(parameters)))
+    kept = tuple(chain for chain in orders if not set(chain) <= set(parameters))
+    model = model_of(statement_of(model), replace(constraints_of(model), orders=kept))
     return model.vary(
         **{name: f"{formulas[name]} + {term}" if name in formulas else f"~ {term}" for name in parameters}
     )
 
 
 def capture_rates(model: Model) -> list[str]:
-    if not (free := require_model(model)._resolved.capture_rates):
+    if not (free := resolved_of(require_model(model)).capture_rates):
         raise InputError(f"The model '{model.name}' has no free capture probability. Name the parameter to change.")
     return free
 
@@ -53,7 +54,7 @@ class Copies:
     """Copies of some parameters, one for each label, which inherit the constraints of the originals."""
 
     def __init__(self, model: Model, parameters: Sequence[str], labels: Sequence[str]) -> None:
-        self.statement, self.constraints, self.labels = model._statement, model._constraints, labels
+        self.statement, self.constraints, self.labels = statement_of(model), constraints_of(model), labels
         roots = {self.constraints.root(choice_named(self.statement, name).name) for name in parameters}
         self.choices = [c for c in self.statement.choices.values() if self.constraints.root(c.name) in roots]
         self.names = {name for choice in self.choices for name in (choice.name, *choice.members)}
@@ -108,7 +109,7 @@ class Copies:
             derived={k: q for k, q in statement.derived.items() if not set(q.choices()) & set(self.choices)},
         )
         statement.check()
-        return Model._of(statement, constraints)
+        return model_of(statement, constraints)
 
 
 def substituted(young: Any, replacements: Mapping[Outcome, Expression]) -> Any:
@@ -120,7 +121,7 @@ def by_state(model: Model, parameter: str, groups: Mapping[str, Sequence[str]]) 
 
     The new parameter is named phi_mothers; the other rows keep phi.
     """
-    copies, statement = Copies(require_model(model), [parameter], list(groups)), model._statement
+    copies, statement = Copies(require_model(model), [parameter], list(groups)), statement_of(model)
     steps = (*statement.transitions, *statement.observations)
     users = [row for step in steps for row, cells in step._cells.items() if _uses(cells, copies.choices)]
     require_known(f"row that uses {parameter}", [row for rows in groups.values() for row in rows], dict.fromkeys(users))

@@ -11,7 +11,7 @@ from scipy.special import expit, logit
 
 from epclab._errors import InputError, whole_number
 from epclab.language.expressions import ONE, Expression, Outcome, outcome_of
-from epclab.language.model import Model, require_model
+from epclab.language.model import Model, constraints_of, model_of, require_model, resolved_of, statement_of
 from epclab.language.parameters import probability, simplex
 from epclab.language.resolved import CLASSES
 from epclab.language.statement import MAX_STATES, Reproduction, Statement
@@ -50,8 +50,8 @@ def _class_state(state: str, label: str, common: set[str]) -> str:
 
 def _plain_dead(model: Model) -> set[str]:
     """The dead states that no parameter touches on the way through a year, which all classes can share."""
-    statement, dead = model._statement, set()
-    for state in set(model.states) - set(model._resolved.living):
+    statement, dead = statement_of(model), set()
+    for state in set(model.states) - set(resolved_of(model).living):
         ends = []
         for steps in (statement.transitions, statement.observations):
             place: str | None = state
@@ -65,7 +65,7 @@ def _plain_dead(model: Model) -> set[str]:
 
 def _divided(model: Model, changes: Changes) -> Statement:
     """The statement with every living state once for each class."""
-    old, dead, labels = model._statement, _plain_dead(model), list(changes)
+    old, dead, labels = statement_of(model), _plain_dead(model), list(changes)
     stem = "share" + "s" * sum(name.rstrip("s") == "share" for name in old.choices)
     members = {f"{stem}_{label}": f"share of class {label}" for label in labels}
     shares = dict(zip(labels, simplex(stem, members, topic=CLASSES)))
@@ -116,7 +116,7 @@ def _divided(model: Model, changes: Changes) -> Statement:
 
 def _proportional(model: Model, copies: Copies) -> Model:
     """The first class keeps each parameter, with its formula. Every later class has a fraction of the one before."""
-    old, root = model._statement, model._constraints.root
+    old, root = statement_of(model), constraints_of(model).root
     changes: dict[str, dict[Outcome, Expression]] = {label: {} for label in copies.labels}
     ratios: dict[str, str] = {}
     for choice in copies.choices:
@@ -137,7 +137,7 @@ def _proportional(model: Model, copies: Copies) -> Model:
         derived={name: q for name, q in old.derived.items() if not set(q.choices()) & set(copies.choices)},
     )
     statement.check()
-    return Model._of(statement, model._constraints)
+    return model_of(statement, constraints_of(model))
 
 
 def mixture(model: Model, *parameters: str, classes: int = 2, proportional: bool = False) -> Model:
@@ -161,17 +161,17 @@ def mixture(model: Model, *parameters: str, classes: int = 2, proportional: bool
     """
     whole_number("classes", classes, 2, max(2, MAX_STATES // len(require_model(model).states)))
     parameters, labels = parameters or tuple(capture_rates(model)), [str(k) for k in range(1, classes + 1)]
-    copies, old = Copies(model, parameters, labels), model._statement
+    copies, old = Copies(model, parameters, labels), statement_of(model)
     if proportional:
         return _proportional(model, copies)
     statement = _divided(model, {label: copies.replacements(label) for label in labels})
-    first = model._constraints.root(parameters[0])
+    first = constraints_of(model).root(parameters[0])
     if old.choices[first].is_simplex:
         return copies.model(statement)
     middle = logit(np.clip(old.example.get(first, 0.5), 0.05, 0.95))
     rates = expit(middle + np.linspace(1, -1, classes)).round(2).tolist()
     mixed = copies.model(statement, {f"{first}_{label}": rate for label, rate in zip(labels, rates)})
-    if first in model._constraints.formulas or any(first in chain for chain in model._constraints.orders):
+    if first in constraints_of(model).formulas or any(first in chain for chain in constraints_of(model).orders):
         return mixed
     # Without an order the classes could swap names, and every maximum would have a twin.
     return mixed.order(*(f"{first}_{label}" for label in reversed(labels)))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from epclab.language.model import Model
+from epclab.language.model import Model, statement_of
 from epclab.language.parameters import probabilities, probability, simplex
 from epclab.language.statement import Reproduction, product
 from epclab.language.step import Step
@@ -83,5 +83,7 @@ def polar_bear_2019(*, mother_age: bool = True, detection_classes: bool = True) 
         "of species providing extended parental care. Preprint.",
     )  # fmt: skip
     if mother_age:
-        model = age_classes(model, *(name for name in model._statement.choices if name != "p"), limits=[15], age="age")
+        model = age_classes(
+            model, *(name for name in statement_of(model).choices if name != "p"), limits=[15], age="age"
+        )
     return mixture(model, "p") if detection_classes else model

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from epclab.inference.path_posterior import PathPosterior
-from epclab.language.model import Model, require_model
+from epclab.language.model import Model, require_model, resolved_of, statement_of
 from epclab.language.paths import PathModel
 from epclab.language.statement import require_known
 from epclab.plots._arrows import draw_graph, size_in_points
@@ -31,9 +31,9 @@ def _canvas(ax: Axes | None, width: float, height: float) -> Axes:
 
 def _positions(model: Model, graph: nx.DiGraph) -> Mapping[str, Any]:
     """The model's own, or else columns by the number of steps from the first state."""
-    if set(graph) <= set(model._statement.positions):
-        return model._statement.positions
-    living, cells = model._resolved.living, model._resolved.transition._cells
+    if set(graph) <= set(statement_of(model).positions):
+        return statement_of(model).positions
+    living, cells = resolved_of(model).living, resolved_of(model).transition._cells
     moves = nx.DiGraph({state: [later for later in cells[state] if later in living] for state in living})
     depth = nx.single_source_shortest_path_length(moves, living[0]) if living else {}
     columns: dict[int, list[str]] = {}
@@ -79,7 +79,7 @@ def life_cycle(
     `state` picks out one state's fates. `dead` shows the arrows to death; by default only in a small model.
     """
     require_known("state", [state] if state else [], require_model(model).states)
-    transition, living, colours = model._resolved.transition, model._resolved.living, state_colours(model)
+    transition, living, colours = resolved_of(model).transition, resolved_of(model).living, state_colours(model)
     numbers = model.transition(model.example if values is None else values, at).to_numpy()
     show_dead = (len(living) <= 3 if dead is None else dead) or (state is not None and state not in living)
     graph = nx.DiGraph()
@@ -109,7 +109,7 @@ def life_cycle(
             order=2 * chosen - pale,
         )
     ax = _canvas(ax, *((9.5, 5.2) if len(graph) > 6 else (7, 3.2)))
-    key = [f"{s}: {text}" for s, text in model._statement.states.items() if text and s in graph]
+    key = [f"{s}: {text}" for s, text in statement_of(model).states.items() if text and s in graph]
     draw_graph(ax, graph, positions, largest=21 if len(graph) > 4 else 26, below=_caption(ax, key))
     return ax
 

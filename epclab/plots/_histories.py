@@ -11,7 +11,7 @@ from matplotlib.colors import to_rgba_array
 
 from epclab._errors import InputError, whole_number
 from epclab.data.histories import Histories, require_histories
-from epclab.language.model import Model
+from epclab.language.model import Model, resolved_of
 from epclab.language.statement import require_known
 from epclab.plots._arrows import size_in_points
 from epclab.plots._style import DEAD, INK, STATE_COLOURS, axes, ink_on, panels, plain, state_colours, titled
@@ -22,7 +22,7 @@ UNSEEN, NO_SURVEY = "#F3F3F3", "#C9C9C9"
 def _event_looks(model: Model | None, codes: int) -> list[tuple[str, str]]:
     """Each code's colour and text. An event that names a state looks like that state."""
     looks = [(STATE_COLOURS[(code - 1) % len(STATE_COLOURS)], str(code)) for code in range(codes)]
-    if model is not None and (entry := model._resolved.entry):
+    if model is not None and (entry := resolved_of(model).entry):
         colours = state_colours(model)
         for event, row in entry._cells.items():
             if len(row) == 1 and (code := model.events.index(event)) < codes:

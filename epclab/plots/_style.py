@@ -11,7 +11,7 @@ from matplotlib.colors import to_rgb
 
 from epclab._errors import InputError
 from epclab.language.formula import base_name
-from epclab.language.model import Model
+from epclab.language.model import Model, resolved_of, statement_of
 
 # Okabe and Ito's colours for series, and Paul Tol's light and muted ones for states: all safe for colour blindness.
 BLUE, ORANGE, GREEN, PINK, SKY, RED = SERIES = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"]
@@ -57,14 +57,14 @@ def ink_on(colour: str) -> str:
 
 
 def state_colours(model: Model) -> dict[str, str]:
-    living = model._resolved.living
+    living = resolved_of(model).living
     return dict.fromkeys(model.states, DEAD) | {s: STATE_COLOURS[k % len(STATE_COLOURS)] for k, s in enumerate(living)}
 
 
 def symbol(model: Any, name: str) -> str:
     """A parameter's symbol, followed by its level or coefficient."""
     member = base_name(name)
-    choice = model._statement.members.get(member) if isinstance(model, Model) else None
+    choice = statement_of(model).members.get(member) if isinstance(model, Model) else None
     return plain(name if choice is None else choice.symbols[choice.members.index(member)] + name[len(member) :])
 
 

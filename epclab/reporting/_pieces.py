@@ -27,7 +27,7 @@ from epclab.inference.results.places import about_assumed
 from epclab.inference.results.result import Result
 from epclab.inference.sample import sample
 from epclab.language.formula import base_name
-from epclab.language.model import Model, require_model
+from epclab.language.model import Model, constraints_of, require_model, resolved_of, statement_of
 
 _HEADINGS = {
     "se": "standard error", "sd": "standard deviation", "lower": "95% from", "upper": "95% to", "p_value": "p",
@@ -114,7 +114,7 @@ def overview(result: Result) -> None:
 
 def derived(result: Result) -> None:
     """The model's own derived quantities, if it has any."""
-    if result.model._statement.derived:
+    if statement_of(result.model).derived:
         text("Derived quantities", heading=3)
         quantities = derive(result)
         quantities.insert(0, "meaning", [_MEANINGS.get(name, name.replace("_", " ")) for name in quantities.index])
@@ -135,7 +135,7 @@ def optional(what: str) -> Iterator[None]:
 
 def next_study(result: Result, seed: int = 0) -> Plan:
     """The plan of another study as long and as large as this one, with constant rates at the estimates."""
-    rates, data = result.model._resolved.rates(result.values, result.typical), result.data
+    rates, data = resolved_of(result.model).rates(result.values, result.typical), result.data
     model = steady(result.model, None)[0]
     return plan(
         model, {name: float(rates[name]) for name in model.example}, occasions=len(data.occasions),
@@ -146,7 +146,7 @@ def next_study(result: Result, seed: int = 0) -> Plan:
 
 def methods(result: Result) -> None:
     """A methods paragraph that describes this very fit."""
-    model, data, rules = result.model, result.data, result.model._constraints
+    model, data, rules = result.model, result.data, constraints_of(result.model)
     stated = [
         *(f"{name} was held at {value:g}" for name, value in rules.fixed.items()),
         *(f"{name} was set equal to {leader}" for name, leader in rules.tied.items()),

@@ -17,6 +17,7 @@ from epclab.inference.results.fit import Fit
 from epclab.inference.results.places import assumed_for
 from epclab.inference.results.result import Result
 from epclab.language.factors import label
+from epclab.language.model import resolved_of
 from epclab.reporting._pieces import show_html, warnings
 
 CHECKS = {
@@ -144,7 +145,7 @@ def _limits(found: Findings) -> list[str]:
         "Animals that move in are not counted, so a growth rate below 1 does not by itself show that the population is "
         "declining."
     )
-    resolved = main.model._resolved
+    resolved = resolved_of(main.model)
     formulas = [resolved.formulas[c.name] for c in resolved.transition._choices() if c.name in resolved.formulas]
     if assumed := assumed_for(formulas, AGES, main.typical):
         sentences.append(f"The growth rate holds only for {listing(f'{k} {label(v)}' for k, v in assumed.items())}.")

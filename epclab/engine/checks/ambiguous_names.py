@@ -6,7 +6,7 @@ from epclab._errors import DataWarning, warn
 from epclab.data.histories import Histories
 from epclab.data.names import BUILT_IN, RECORDED
 from epclab.engine.parameters.grid import known_spelling
-from epclab.language.model import Model
+from epclab.language.model import Model, resolved_of
 
 MEANINGS = {
     "time": "the occasion",
@@ -64,7 +64,7 @@ def _as_in_rmark(name: str) -> str:
 def ambiguous_names(model: Model, data: Histories) -> list[str]:
     """For each such name, a message that says which meaning was taken and how to get the other."""
     columns = [*data.covariates, *data.occasion_covariates]
-    used = dict.fromkeys(name for formula in model._resolved.formulas.values() for name in formula.variables)
+    used = dict.fromkeys(name for formula in resolved_of(model).formulas.values() for name in formula.variables)
     messages = []
     for name in used:
         meant = known_spelling(name, [*columns, *BUILT_IN])

@@ -8,7 +8,7 @@ from epclab._errors import whole_number
 from epclab.data.histories import Histories
 from epclab.engine.hidden_states.passes import Passes
 from epclab.engine.plan.records import Records
-from epclab.language.model import Model
+from epclab.language.model import Model, resolved_of
 
 
 def unreadable(model: Model, data: Histories, min_captures: int) -> tuple[list[str], np.ndarray]:
@@ -81,7 +81,7 @@ def _conflict(records: Records, record: int, t: int) -> str:
         )
     before, later = int(np.flatnonzero(events[:t])[-1]), np.flatnonzero(events[t:]) + t
     # After an event such as "found dead", the fault lies with the next sighting and not with the gap before it.
-    if len(later) and not records.model._resolved.can_be_seen_later[_givers(records, events[before])].any():
+    if len(later) and not resolved_of(records.model).can_be_seen_later[_givers(records, events[before])].any():
         t = int(later[0])
     return (
         f"{data._where(record, t)}: {named(t)} cannot follow {named(before)} in {data._occasion_name(before)}. "
@@ -91,6 +91,6 @@ def _conflict(records: Records, record: int, t: int) -> str:
 
 def _givers(records: Records, code: int) -> list[int]:
     """The states that can give an event."""
-    resolved, event = records.model._resolved, records.model.events[code]
+    resolved, event = resolved_of(records.model), records.model.events[code]
     rows = zip(resolved.observation._cells.values(), resolved.start._cells.values())
     return [i for i, (later, first) in enumerate(rows) if event in later or event in first]

@@ -13,7 +13,7 @@ from epclab.data.histories import Histories, require_histories
 from epclab.engine.checks.ambiguous_names import announce_ambiguous_names
 from epclab.engine.hidden_states.passes import Passes
 from epclab.engine.likelihood import likelihood_of
-from epclab.language.model import Model
+from epclab.language.model import Model, resolved_of
 
 STAGES = ["predicted", "event", "filtered", "smoothed"]
 
@@ -33,13 +33,13 @@ def forward_steps(model: Model, data: Histories, values: Mapping[str, float], an
     passes = Passes(likelihood.records, x, chosen)
     smoothed = passes.smoothed()[0]
     # The engine leaves out the dead before the last sighting. A filter, which cannot see ahead, must keep them.
-    observed, which = likelihood.binding.matrices(model._resolved.observation, x, chosen)
+    observed, which = likelihood.binding.matrices(resolved_of(model).observation, x, chosen)
     rows, first, filtered = {}, int(passes.first[0]), np.zeros(0)
     for t in range(first, int(passes.end[0]) + 1):
         if t == first:
-            start, at = likelihood.binding.matrices(model._resolved.start, x, chosen)
+            start, at = likelihood.binding.matrices(resolved_of(model).start, x, chosen)
             weights = passes.vectors[0, t]
-            predicted = start[at[0, t]].sum(axis=1) if model._resolved.initial else weights
+            predicted = start[at[0, t]].sum(axis=1) if resolved_of(model).initial else weights
             event = np.divide(weights, predicted, out=np.zeros(len(weights)), where=predicted > 0)
         else:
             predicted = filtered @ passes.leaving(t - 1)[0]

@@ -15,7 +15,7 @@ from epclab.engine.parameters.spare_values import SpareValues
 from epclab.language.constraints import Trials
 from epclab.language.expressions import Choice
 from epclab.language.formula import Formula
-from epclab.language.model import Model
+from epclab.language.model import Model, constraints_of, resolved_of, statement_of
 from epclab.language.step import Step
 from epclab.language.values import as_values
 
@@ -24,13 +24,13 @@ class Binding:
     """`needed` gives the cells in which a choice must have a value."""
 
     def __init__(self, model: Model, grid: Grid, needed: Callable[[Choice], np.ndarray], trials: bool = False) -> None:
-        resolved = model._resolved
+        resolved = resolved_of(model)
         self.model, self.grid, self.layout = model, grid, Layout(resolved)
         self.designs: dict[str, Design] = {}
         self.starts: dict[str, int] = {}
         self.trials: dict[str, tuple[np.ndarray, np.ndarray]] = {}
         stretched = self._per_time()
-        tables = {model._constraints.root(k): v for k, v in model._constraints.trials.items()} if trials else {}
+        tables = {constraints_of(model).root(k): v for k, v in constraints_of(model).trials.items()} if trials else {}
         for name, choice in resolved.free.items():
             formula = resolved.formulas.get(name)
             variables = {variable: grid.variable(variable) for variable in (formula.variables if formula else ())}
@@ -54,8 +54,8 @@ class Binding:
         With `rng` (a simulation), random effects that are not given are drawn.
         """
         given = as_values(values)
-        self.model._resolved.check_names(given)
-        known = {**given, **self.model._constraints.fixed}
+        resolved_of(self.model).check_names(given)
+        known = {**given, **constraints_of(self.model).fixed}
         unmatched, doubts = [], []
         for design in self.designs.values():
             if design.formula is None:
@@ -91,13 +91,16 @@ class Binding:
         model, source = self.model, self.grid.source
         if (self.grid.intervals == 1).all():
             return set()
-        if not model._statement.per_time:
+        if not statement_of(model).per_time:
             raise InputError(
                 f"{source}: the intervals are not all 1, but the model '{model.name}' moves in whole steps (its "
                 "animals age or breed once a step). Add the missing years as occasions without a survey instead."
             )
-        roots = {model._constraints.root(name) for name in model._statement.per_time}
-        others = {model._constraints.root(name) for name in model._statement.choices.keys() - model._statement.per_time}
+        roots = {constraints_of(model).root(name) for name in statement_of(model).per_time}
+        others = {
+            constraints_of(model).root(name)
+            for name in statement_of(model).choices.keys() - statement_of(model).per_time
+        }
         if shared := roots & others:
             raise InputError(f"With unequal intervals, '{shared.pop()}' cannot be tied to a rate of another kind.")
         return roots

@@ -13,6 +13,7 @@ from epclab.engine.plan import route
 from epclab.engine.plan.program import Builder, Program, padded
 from epclab.engine.plan.records import Records
 from epclab.engine.plan.templates import Products, Template
+from epclab.language.model import resolved_of
 
 # Floats in a block. Large blocks share more work; where there is none to share, small ones stay in cache.
 SHARED_BLOCK, PRIVATE_BLOCK = 1_000_000, 50_000
@@ -44,7 +45,7 @@ class Compiler:
         products, position = Products(builder), {state: j for j, state in enumerate(states)}
         cells = {
             i * self.width + position[column]: cell
-            for i, row in enumerate(records.model._resolved.transition._cells.values())
+            for i, row in enumerate(resolved_of(records.model).transition._cells.values())
             for column, cell in row.items()
         }
         self.nonzeros = len(cells)

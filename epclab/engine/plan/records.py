@@ -8,7 +8,7 @@ from epclab.data.histories import Histories
 from epclab.engine.parameters.binding import Binding
 from epclab.engine.parameters.grid import Grid
 from epclab.language.expressions import ONE, Choice, Expression
-from epclab.language.model import Model
+from epclab.language.model import Model, resolved_of
 
 Column = dict[int, Expression]
 
@@ -42,7 +42,7 @@ class Records:
             self.kinds[unsurveyed] = np.where(alive[unsurveyed], UNSURVEYED_ALIVE, UNSURVEYED)
         self.kinds[(occasion < first[:, None]) | (occasion > end[:, None])] = OUTSIDE
         self.kinds[np.arange(len(events)), first] += len(model.events)
-        if model._resolved.initial:
+        if resolved_of(model).initial:
             self.kinds[np.arange(count, len(events)), first[count:]] = ANY_FIRST_EVENT
 
         present = np.zeros(EVENTS + 2 * len(model.events), bool)
@@ -52,11 +52,11 @@ class Records:
             first, events > 0, data.occasions, data.intervals, data.covariates, data.occasion_covariates, data.source,
             self.animal if seen_again else None,
         )  # fmt: skip
-        self.in_transition = set(model._resolved.transition._choices())
+        self.in_transition = set(resolved_of(model).transition._choices())
         self.binding = Binding(model, self.grid, self.needed, trials=True)
 
     def _column(self, kind: int) -> Column:
-        resolved, states, events = self.model._resolved, self.model.states, self.model.events
+        resolved, states, events = resolved_of(self.model), self.model.states, self.model.events
         if kind == ANY_FIRST_EVENT and resolved.initial:
             return {states.index(s): cell for s, cell in resolved.initial._cells["first capture"].items()}
         if kind < UNSEEN_ALIVE:
@@ -82,7 +82,7 @@ class Records:
 
     def dense(self, x: np.ndarray, records: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The distinct transition matrices, which one leaves each cell, and each cell's vector (records, T, states)."""
-        binding, resolved, events = self.binding, self.model._resolved, len(self.model.events)
+        binding, resolved, events = self.binding, resolved_of(self.model), len(self.model.events)
         kinds = self.kinds[records]
         vectors = np.ones((*kinds.shape, len(self.model.states)))
         vectors[(kinds == UNSEEN_ALIVE) | (kinds == UNSURVEYED_ALIVE)] = resolved.can_be_seen_later

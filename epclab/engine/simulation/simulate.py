@@ -12,7 +12,7 @@ from epclab.data.histories import Histories
 from epclab.data.limits import MAX_OCCASIONS, check_size
 from epclab.engine.checks.ambiguous_names import announce_ambiguous_names
 from epclab.engine.simulation.simulator import Simulator
-from epclab.language.model import Model, require_model
+from epclab.language.model import Model, require_model, resolved_of, statement_of
 from epclab.language.statement import require_known
 
 
@@ -27,10 +27,10 @@ def _first_captures(releases: Any, width: int) -> np.ndarray:
 
 def _starts(model: Model, initial: Mapping[str, float] | None, count: int, rng: np.random.Generator) -> tuple[Any, Any]:
     """First events, first states, or neither where the model's own initial shares decide."""
-    entry = model._resolved.entry
+    entry = resolved_of(model).entry
     if initial is None:
         return (rng.choice([model.events.index(e) for e in entry.rows], count) if entry else None), None
-    require_known("state at first capture", initial, [s for s, row in model._resolved.start._cells.items() if row])
+    require_known("state at first capture", initial, [s for s, row in resolved_of(model).start._cells.items() if row])
     weights = np.array(list(initial.values()), float)
     if not (np.isfinite(weights).all() and (weights >= 0).all() and weights.sum() > 0):
         raise InputError(f"The shares of {listing(initial)} must be numbers, none negative and not all zero.")
@@ -78,7 +78,7 @@ def simulate(
     first = first[~np.isin([str(label) for label in labels], [str(label) for label in unsurveyed])[first]]
     shape = len(first), len(labels)
     given = {name: made(rng, *shape) if callable(made) else made for name, made in (covariates or {}).items()}
-    for name, options in model._statement.covariates.items():
+    for name, options in statement_of(model).covariates.items():
         if name not in given:
             given[name] = rng.choice(np.array(options), len(first) if name == "age_at_first" else shape)
     source = f"simulated from {model.name}, seed {seed}"
@@ -92,9 +92,9 @@ def simulate(
     announce_ambiguous_names(model, plan)
     x = simulator.binding.vector(values, rng)
     events, states = simulator.run(x, rng, np.arange(len(first)), *_starts(model, initial, len(first), rng))
-    in_transition = model._resolved.transition._choices()
+    in_transition = resolved_of(model).transition._choices()
     ongoing = {name for d in simulator.binding.varying_in(in_transition) for name in d.patterns.covariates}
-    noted = [n for n in model._statement.covariates if n in plan.covariates and plan.covariates[n].ndim == 2]
+    noted = [n for n in statement_of(model).covariates if n in plan.covariates and plan.covariates[n].ndim == 2]
     simulated = simulator.histories(events, states, [name for name in noted if name not in ongoing], source)
     if min_captures == 2 and not (simulated.captures > 1).any():
         raise InputError("No simulated animal was caught twice. Simulate more animals, or raise the capture rate.")

@@ -16,14 +16,14 @@ from epclab.engine.hidden_states.passes import draw
 from epclab.engine.parameters.binding import Binding
 from epclab.engine.parameters.grid import Grid
 from epclab.language.expressions import Choice
-from epclab.language.model import Model
+from epclab.language.model import Model, resolved_of
 
 
 class Simulator:
     """Follows the animals of `plan`, whose first captures, covariates and survey dates are taken as given."""
 
     def __init__(self, model: Model, plan: Histories) -> None:
-        self.model, self.plan, resolved = model, plan, model._resolved
+        self.model, self.plan, resolved = model, plan, resolved_of(model)
         count, width = plan.events.shape
         # Whether an animal was caught last time is known only as it is simulated, so both cases are laid out.
         self.copies = 2 if any("caught_last" in f.variables for f in resolved.formulas.values()) else 1
@@ -66,7 +66,7 @@ class Simulator:
     def _follow(
         self, x: np.ndarray, rng: np.random.Generator, records: np.ndarray, first_events: Any, first_states: Any
     ) -> tuple[np.ndarray, np.ndarray]:
-        resolved, count, first = self.model._resolved, len(records), self.plan.first[records]
+        resolved, count, first = resolved_of(self.model), len(records), self.plan.first[records]
         rows = np.concatenate([records + copy * len(self.plan.events) for copy in range(self.copies)])
         moves, move_at = self.binding.matrices(resolved.transition, x, rows)
         sightings, sighting_at = self.binding.matrices(resolved.observation, x, rows)

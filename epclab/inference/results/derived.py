@@ -11,7 +11,7 @@ import pandas as pd
 from epclab._errors import InputError, listing
 from epclab.inference.results.places import At, assumed_for, groups_never_met, places_asked_for
 from epclab.inference.results.result import Result, with_caveats
-from epclab.language.model import Model
+from epclab.language.model import Model, constraints_of, resolved_of, statement_of
 from epclab.language.values import outcome_lookup
 
 Values = Mapping[str, Any]
@@ -39,7 +39,9 @@ def draw_by_draw(function: Function, values: Values) -> dict[str, np.ndarray]:
 
 def _quantities(model: Model, function: Function | None, values: Values, rates: Values) -> dict[str, Any]:
     if function is None:
-        return {name: quantity.evaluate(outcome_lookup(rates)) for name, quantity in model._statement.derived.items()}
+        return {
+            name: quantity.evaluate(outcome_lookup(rates)) for name, quantity in statement_of(model).derived.items()
+        }
     try:
         return draw_by_draw(function, {**values, **rates})
     except KeyError as error:
@@ -49,11 +51,11 @@ def _quantities(model: Model, function: Function | None, values: Values, rates: 
 def _varying_that_matter(result: Result, function: Function | None, place: Values) -> list[str]:
     """The varying parameters that the quantities depend on, found by moving each a little."""
     model, values = result.model, {name: np.full(2, value) for name, value in result.values.items()}
-    rates, found = model._resolved.rates(values, place), []
-    for leader in model._resolved.formulas:
+    rates, found = resolved_of(model).rates(values, place), []
+    for leader in resolved_of(model).formulas:
         moved = {name: np.broadcast_to(rate, 2) for name, rate in rates.items()}
-        for choice in model._statement.choices.values():
-            if model._constraints.root(choice.name) == leader:
+        for choice in statement_of(model).choices.values():
+            if constraints_of(model).root(choice.name) == leader:
                 # Towards unequal shares, so that a simplex still sums to one and every member moves.
                 goal = np.sqrt(np.arange(1.0, choice.size + 1))
                 for member, share in zip(choice.members, goal / goal.sum()):
@@ -82,18 +84,18 @@ def derive(
         The intervals' coverage.
     """
     model = require_result(result).model
-    if function is None and not model._statement.derived:
+    if function is None and not statement_of(model).derived:
         raise InputError(f"The model '{model.name}' has no derived quantity of its own. Pass a function of the values.")
 
     def summarised(place: Values) -> pd.DataFrame:
         def quantities(values: Values) -> dict[str, Any]:
-            return _quantities(model, function, values, model._resolved.rates(values, place))
+            return _quantities(model, function, values, resolved_of(model).rates(values, place))
 
         return result._summarised(quantities, level, at=place)
 
     is_several = isinstance(at, pd.DataFrame) or any(np.ndim(value) for value in (at or {}).values())
     rows = places_asked_for(at).to_dict("records") if is_several else [at or {}]
-    in_use = {name for formula in model._resolved.formulas.values() for name in formula.variables}
+    in_use = {name for formula in resolved_of(model).formulas.values() for name in formula.variables}
     # A table may carry other columns, such as ids.
     names = [name for name in rows[0] if name in in_use or not isinstance(at, pd.DataFrame)]
     places = [result._place({name: row[name] for name in names}) for row in rows]
@@ -104,5 +106,5 @@ def derive(
     table = tables[0]
     if is_several:
         table = pd.concat(tables, keys=[tuple(row.values()) for row in rows], names=[*rows[0], "quantity"])
-    formulas = [model._resolved.formulas[name] for name in varying]
+    formulas = [resolved_of(model).formulas[name] for name in varying]
     return with_caveats(table, assumed_for(formulas, rows[0], result.typical))

@@ -21,6 +21,7 @@ from epclab.inference.uncertainty.fit_draws import DRAWS, FitDraws, as_columns
 from epclab.inference.uncertainty.intervals import Intervals, critical_value
 from epclab.inference.uncertainty.profile import held_at, with_progress
 from epclab.language.expressions import Choice
+from epclab.language.model import resolved_of
 from epclab.language.statement import require_known
 
 # Showing a fit must be quick: the profile intervals that it waits for, times the parameters refitted for each.
@@ -88,7 +89,7 @@ class Fit(Result):
     @property
     def initial_loglik(self) -> float:
         """The term for first events, which `loglik` leaves out because it factorises from the rest."""
-        if self.model._resolved.entry is None:
+        if resolved_of(self.model).entry is None:
             return 0.0
         counts = self._first_events()
         return float(xlogy(counts, counts / counts.sum()).sum())
@@ -182,7 +183,7 @@ class Fit(Result):
         on_ridge = np.abs(columns[:nudged] - columns[0]).max(axis=0) > 1e-8 * np.maximum(np.abs(columns[0]), 0.1)
         table.loc[on_ridge, ["se", "lower", "upper"]] = np.nan
         if at is not None:
-            parameters = self.model._resolved.rates(draws, at) | draws
+            parameters = resolved_of(self.model).rates(draws, at) | draws
             for row, column in enumerate(columns[nudged:].T):
                 twin = next((name for name, own in parameters.items() if np.abs(own - column).max() < 1e-12), None)
                 if twin and np.ptp(column):

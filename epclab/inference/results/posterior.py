@@ -16,6 +16,7 @@ from epclab.inference.results.result import Result, draw_summary
 from epclab.inference.sampling.nuts import Settings, about_chains, chain_lengths, even_part, inference_data, run_nuts
 from epclab.inference.space.prior_choice import PriorChoice
 from epclab.language.expressions import Choice
+from epclab.language.model import resolved_of
 
 # Numbers in the table of each animal's log-likelihood for each draw: 800 MB.
 MOST_POINTWISE = 100_000_000
@@ -83,7 +84,7 @@ class Posterior(Draws, Result):
 
     def _predicted(self, choice: Choice, places: Sequence[Mapping[str, Any]], level: float) -> pd.DataFrame:
         def rates(values: Mapping[str, Any]) -> dict[int, Any]:
-            found = [self.model._resolved.rates(values, place, [choice]) for place in places]
+            found = [resolved_of(self.model).rates(values, place, [choice]) for place in places]
             return dict(enumerate(rate for members in found for rate in members.values()))
 
         return self._summarised(rates, level)

@@ -26,7 +26,7 @@ from epclab.inference.results.places import (
 from epclab.language.constraints import choice_named
 from epclab.language.expressions import Choice
 from epclab.language.factors import label
-from epclab.language.model import Model
+from epclab.language.model import Model, constraints_of, resolved_of, statement_of
 
 
 def announce(messages: Sequence[str]) -> None:
@@ -140,7 +140,7 @@ class Result(Shown):
     @cached_property
     def typical(self) -> dict[str, Any]:
         """The covariate values used where none are asked for: the median of a number, or else the first group."""
-        return typical_in(self._likelihood.binding.designs.values()) | self.model._resolved.typical_covariates()
+        return typical_in(self._likelihood.binding.designs.values()) | resolved_of(self.model).typical_covariates()
 
     def _place(self, at: Mapping[str, Any] | None) -> dict[str, Any]:
         """Covariates to evaluate at, refusing names and groups that the fit has never met."""
@@ -175,8 +175,8 @@ class Result(Shown):
         level
             The intervals' coverage.
         """
-        choice = choice_named(self.model._statement, parameter)
-        design = self._likelihood.binding.designs.get(self.model._constraints.root(parameter))
+        choice = choice_named(statement_of(self.model), parameter)
+        design = self._likelihood.binding.designs.get(constraints_of(self.model).root(parameter))
         formula = design.formula if design else None
         if at is not None:
             places = places_asked_for(at)
@@ -201,7 +201,7 @@ class Result(Shown):
         return with_caveats(table, assumed_for([formula] if formula else [], places.columns, self.typical))
 
     def _first_events(self) -> pd.Series:
-        entry = self.model._resolved.entry
+        entry = resolved_of(self.model).entry
         if entry is None:
             raise InputError("This model estimates its initial shares with the other parameters; see summary().")
         first = self.data.events[np.arange(len(self.data.events)), self.data.first]
