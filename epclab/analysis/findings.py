@@ -78,7 +78,7 @@ def _meaning(model: Model, parameter: str, at: dict[str, Any]) -> str:
 
 def _survival_parameters(model: Model) -> list[str]:
     resolved = resolved_of(model)
-    rows = [resolved.transition._cells[state] for state in resolved.living]
+    rows = [resolved.transition.cells[state] for state in resolved.living]
     deaths = [cell for row in rows for state, cell in row.items() if state not in resolved.living]
     used = {choice for cell in deaths for choice in cell.choices()}
     return [name for name, choice in resolved.free.items() if choice in used and not choice.is_simplex]

@@ -12,7 +12,8 @@ from epclab.engine.likelihood import likelihood_of
 from epclab.inference.results.derived import require_result
 from epclab.inference.results.result import Result
 from epclab.language.model import resolved_of, statement_of
-from epclab.language.step import Step
+from epclab.language.statement import young_of
+from epclab.language.step import substituted, unchecked_step
 
 
 def lifetime_success(result: Result, *, draws: int = 500, seed: int | None = 0) -> pd.DataFrame:
@@ -29,8 +30,8 @@ def lifetime_success(result: Result, *, draws: int = 500, seed: int | None = 0) 
         )
     check_size(len(data), len(data.occasions), data.source)
     whole_number("draws", draws, 1, min(100_000, MAX_CELLS // len(data)))
-    by_state = {state: {"young": life._young[state]} if state in life.young else {} for state in model.states}
-    litters = Step._unchecked("young", "", by_state, ["young"])._substitute(resolved.replacements)
+    by_state = {state: {"young": young_of(life)[state]} if state in life.young else {} for state in model.states}
+    litters = substituted(unchecked_step("young", "", by_state, ["young"]), resolved.replacements)
     likelihood, records = likelihood_of(model, data), np.repeat(np.arange(len(data.events)), data.counts)
 
     def raised(x: np.ndarray, chosen: np.ndarray) -> np.ndarray:

@@ -17,7 +17,7 @@ from epclab.engine.simulation.simulator import Simulator
 from epclab.inference.path_posterior import PathPosterior, with_direction
 from epclab.language.formula import sd_name, softmax
 from epclab.language.model import resolved_of
-from epclab.language.paths import SURVIVAL, PathModel, row_by_row
+from epclab.language.paths import SURVIVAL, PathModel, formulas_by_response, row_by_row
 from epclab.language.values import number
 from epclab.models._litter_size import EXAMPLE, litter_size
 
@@ -45,7 +45,7 @@ def simulate(
 
     def predictors(response: str, table: pd.DataFrame) -> list[np.ndarray]:
         found = []
-        for member, formula in model._predictors()[response].items():
+        for member, formula in formulas_by_response(model)[response].items():
             found.append(row_by_row(formula, member, truth, table))
             for grouping in formula.random:
                 codes, levels = pd.factorize(table[grouping])
@@ -104,7 +104,7 @@ class _Predictions:
         }
 
     def of(self, response: str, member: str | None = None, **covariates: Any) -> np.ndarray:
-        formulas = self.model._predictors()[response] | (
+        formulas = formulas_by_response(self.model)[response] | (
             {"p": resolved_of(self.model.survival).formulas["p"]} if member == "p" else {}
         )
         member = member or next(iter(formulas))

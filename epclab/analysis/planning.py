@@ -19,6 +19,7 @@ from epclab.inference.results.result import Shown
 from epclab.language.constraints import choice_named
 from epclab.language.formula import base_name
 from epclab.language.model import Model, constraints_of, require_model, resolved_of, statement_of
+from epclab.language.step import choices_in
 from epclab.language.values import as_values, checked_probability
 
 # One simulated study of about this many animals stands for the average over many small ones.
@@ -121,7 +122,7 @@ def plan(
     truth = pd.Series({parameter: resolved_of(model).true_value(assumed, parameter) for parameter in se.index})
     # Survival is taken at the start of each interval, and capture on each occasion but the first.
     clock = np.concatenate([[0.0], np.cumsum(example.intervals)])
-    in_transition = resolved_of(model).free[name] in resolved_of(model).transition._choices()
+    in_transition = resolved_of(model).free[name] in choices_in(resolved_of(model).transition)
     first, last = (clock[0], clock[-2]) if in_transition else (clock[1], clock[-1])
     slope = float(logit(assumed[name] * (1 - decline)) - logit(assumed[name])) / (last - first)
     falling = {k: v for k, v in assumed.items() if base_name(k) != name}

@@ -15,7 +15,8 @@ from epclab.inference.results.places import about_assumed, groups_never_met
 from epclab.inference.results.result import Result, Shown, about_arbitrary, announce
 from epclab.language.expressions import outcome_of
 from epclab.language.model import Model, constraints_of, model_of, require_model, resolved_of, statement_of
-from epclab.language.statement import Reproduction
+from epclab.language.statement import Reproduction, recruits_of, young_of
+from epclab.language.step import choices_in
 from epclab.language.values import as_values
 
 DRAWS = 1_000
@@ -75,11 +76,11 @@ def _with_reproduction(model: Model, reproduction: Reproduction) -> Model:
         raise InputError(f"reproduction must be an epc.Reproduction, not {type(reproduction).__name__}.")
     # A ready-made model's parameter is meant by its name, whatever description the user's own copy has.
     own = statement_of(model).choices
-    namesakes = [c for c in reproduction._choices() if c.name in own and c.members == own[c.name].members]
+    namesakes = [c for c in choices_in(reproduction) if c.name in own and c.members == own[c.name].members]
     swaps = {(choice, k): outcome_of(own[choice.name], k) for choice in namesakes for k in range(choice.size)}
     young, recruits = (
         {state: cell.substitute(swaps) for state, cell in cells.items()}
-        for cells in (reproduction._young, reproduction._recruits)
+        for cells in (young_of(reproduction), recruits_of(reproduction))
     )
     statement = replace(statement_of(model), reproduction=Reproduction(young, recruits, reproduction.births))
     statement.check()
@@ -108,7 +109,7 @@ def _assumptions(model: Model, projection: Projection, place: Mapping[str, Any])
             f"One step is the usual interval between occasions, {projection.interval:g} units of time. Growth is per "
             "step, and lifetimes are counted in steps."
         )
-    moves = resolved_of(model).transition._cells
+    moves = resolved_of(model).transition.cells
     if last := [state for state in projection.litters if not set(moves[state]) & set(projection.states)]:
         messages.append(
             f"Young join the population on the very occasion on which their parent is in '{last[0]}'. If they appear "
@@ -124,7 +125,7 @@ def counts_leaving_as_death(model: Model) -> bool:
     """It does, unless the dead can be found."""
     resolved = resolved_of(model)
     dead = [state for state in model.states if state not in resolved.living]
-    return all(event == model.events[0] for state in dead for event in resolved.observation._cells[state])
+    return all(event == model.events[0] for state in dead for event in resolved.observation.cells[state])
 
 
 def _about_apparent_survival(model: Model, has_growth_rate: bool) -> list[str]:

@@ -10,7 +10,8 @@ import numpy as np
 from epclab._errors import InputError
 from epclab.language.expressions import Choice
 from epclab.language.model import Model, resolved_of, statement_of
-from epclab.language.statement import Reproduction, require_known
+from epclab.language.statement import Reproduction, recruits_of, require_known, young_of
+from epclab.language.step import choices_in, evaluated
 from epclab.language.values import outcome_probabilities
 
 AGES = ("age", "since_first")
@@ -22,8 +23,8 @@ Shares = dict[str, np.ndarray]
 
 def _steps_to_independence(model: Model, life: Reproduction) -> int | None:
     """The fewest steps from a newborn litter to one that has been raised, if the model says both."""
-    moves, reached = resolved_of(model).transition._cells, set(life.births)
-    raised = {state for state, number in life._young.items() if number}
+    moves, reached = resolved_of(model).transition.cells, set(life.births)
+    raised = {state for state, number in young_of(life).items() if number}
     for steps in range(len(moves)):
         if reached & raised:
             return steps
@@ -52,11 +53,11 @@ class Projection:
         living = [
             state for state in self.states if not resolved.is_final(state) or statement_of(model).dead is not None
         ]
-        require_known("living state", [*life.young, *life.births, *life._recruits], living)
-        self.recruits = {state: share.substitute(resolved.replacements) for state, share in life._recruits.items()}
-        self.litters = {state: number.substitute(resolved.replacements) for state, number in life._young.items()}
+        require_known("living state", [*life.young, *life.births, *recruits_of(life)], living)
+        self.recruits = {state: share.substitute(resolved.replacements) for state, share in recruits_of(life).items()}
+        self.litters = {state: number.substitute(resolved.replacements) for state, number in young_of(life).items()}
         cells = [*self.recruits.values(), *self.litters.values()]
-        self.choices = list(dict.fromkeys([*resolved.transition._choices(), *(c for x in cells for c in x.choices())]))
+        self.choices = list(dict.fromkeys([*choices_in(resolved.transition), *(c for x in cells for c in x.choices())]))
         self.draws = np.broadcast_shapes(*map(np.shape, values.values()), (1,))
         self.covariates = {
             name for c in self.choices if c.name in resolved.formulas for name in resolved.formulas[c.name].variables
@@ -101,7 +102,9 @@ class Projection:
         """Moves among the living, from rows to columns; each stage's young; and the stage of a new recruit."""
         count, transition = len(self.states), self.resolved.transition
         alive = [transition.rows.index(state) for state in self.states]
-        by_age = transition._array(lambda c, k: shares[c.name][k], (*self.draws, self.ages))[..., alive, :][..., alive]
+        by_age = evaluated(transition, lambda c, k: shares[c.name][k], (*self.draws, self.ages))[..., alive, :][
+            ..., alive
+        ]
         survival = np.zeros((*self.draws, self.ages, count, self.ages, count))
         for age in range(self.ages):
             survival[:, age, :, min(age + 1, self.ages - 1)] = by_age[:, age]

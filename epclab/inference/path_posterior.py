@@ -16,7 +16,7 @@ from epclab.inference.results.posterior import Draws
 from epclab.inference.results.result import Shown, draw_summary
 from epclab.inference.sampling.nuts import inference_data
 from epclab.language.formula import softmax
-from epclab.language.paths import SURVIVAL, PathModel, covariates_of
+from epclab.language.paths import SURVIVAL, PathModel, covariates_of, formulas_by_response
 
 
 def with_direction(draws: Mapping[str, np.ndarray], level: float) -> pd.DataFrame:
@@ -73,7 +73,7 @@ class PathPosterior(Draws, Shown):
 
     def _mean_response(self, response: str, table: pd.DataFrame, draws: Mapping[str, np.ndarray]) -> np.ndarray:
         predictors = []
-        for member, formula in self.model._predictors()[response].items():
+        for member, formula in formulas_by_response(self.model)[response].items():
             covariates = covariates_of(table, formula.fixed_variables, response)
             predictors.append(formula.linear_predictor(member, draws, covariates, len(table)))
         outcomes = getattr(self.model.regressions.get(response), "formula", None)

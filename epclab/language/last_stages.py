@@ -28,7 +28,7 @@ def reached_by_surviving(statement: Statement, state: str, living: list[str], fi
     shares the factor 1 − φ with the dead that were not found.
     """
     # Before any value is fixed, the cells still show their factors.
-    rows = product(statement.transitions)._cells
+    rows = product(statement.transitions).cells
     return any(
         not _always_in(rows[before][state]) & _always_in(rows[before][dead])
         for before in living

@@ -44,13 +44,14 @@ class Regression:
     def __post_init__(self) -> None:
         if not self.prior_sd > 0:
             raise InputError(f"prior_sd must be positive, not {self.prior_sd!r}.")
-        self._predictors("")
+        formulas_of(self, "")
 
-    def _predictors(self, response: str) -> dict[str, Formula]:
-        """The formulas, by the name that their coefficients carry."""
-        if isinstance(self.formula, Mapping):
-            return {f"{response}={outcome}": parse_formula(text) for outcome, text in self.formula.items()}
-        return {response: parse_formula(self.formula)}
+
+def formulas_of(regression: Regression, response: str) -> dict[str, Formula]:
+    """A regression's formulas, by the name that their coefficients carry."""
+    if isinstance(regression.formula, Mapping):
+        return {f"{response}={outcome}": parse_formula(text) for outcome, text in regression.formula.items()}
+    return {response: parse_formula(regression.formula)}
 
 
 def row_by_row(formula: Formula, member: str, values: Mapping[str, Any], table: pd.DataFrame) -> np.ndarray:
@@ -90,24 +91,26 @@ class PathModel:
         new = {k: f"{text} + {term}" for k, text in old.items()} if isinstance(old, Mapping) else f"{old} + {term}"
         return self.with_regression(response, replace(self.regressions[response], formula=new))
 
-    def _predictors(self) -> dict[str, dict[str, Formula]]:
-        formulas = resolved_of(self.survival).formulas
-        by_response = {response: part._predictors(response) for response, part in self.regressions.items()}
-        return by_response | {SURVIVAL: {name: formula for name, formula in formulas.items() if name == "phi"}}
-
     @property
     def paths(self) -> list[tuple[str, str]]:
         """Each (cause, response) between two responses."""
         return [
             (cause, response)
-            for response, formulas in self._predictors().items()
+            for response, formulas in formulas_by_response(self).items()
             for cause in dict.fromkeys(name for formula in formulas.values() for name in formula.variables)
             if cause in self.regressions
         ]
 
     def __repr__(self) -> str:
-        formulas = [item for part in self.regressions.items() for item in part[1]._predictors(part[0]).items()]
+        formulas = [item for part in self.regressions.items() for item in formulas_of(part[1], part[0]).items()]
         lines = [
             f"  {name} {formula.text}" for name, formula in (*formulas, *resolved_of(self.survival).formulas.items())
         ]
         return "\n".join([f"{self.name}: a path model", *lines])
+
+
+def formulas_by_response(model: PathModel) -> dict[str, dict[str, Formula]]:
+    """The formulas of each response, survival last."""
+    by_response = {response: formulas_of(regression, response) for response, regression in model.regressions.items()}
+    formulas = resolved_of(model.survival).formulas
+    return by_response | {SURVIVAL: {name: formula for name, formula in formulas.items() if name == "phi"}}

@@ -12,8 +12,8 @@ from epclab.language import priors
 from epclab.language.constraints import Constraints, Trials
 from epclab.language.expressions import Choice, Expression, Ratio
 from epclab.language.formula import parse_formula
-from epclab.language.statement import Reproduction, Statement
-from epclab.language.step import Step, complete_row
+from epclab.language.statement import Reproduction, Statement, recruits_of
+from epclab.language.step import Step, complete_row, unchecked_step
 
 
 def _cell_record(cell: Expression) -> list[Any]:
@@ -26,7 +26,7 @@ def _cell_record(cell: Expression) -> list[Any]:
 def _step_record(step: Step | None) -> dict[str, Any] | None:
     if step is None:
         return None
-    rows = {row: {column: _cell_record(cell) for column, cell in cells.items()} for row, cells in step._cells.items()}
+    rows = {row: {column: _cell_record(cell) for column, cell in cells.items()} for row, cells in step.cells.items()}
     return {"name": step.name, "symbol": step.symbol, "columns": step.columns, "rows": rows}
 
 
@@ -56,7 +56,7 @@ def to_record(statement: Statement, constraints: Constraints) -> dict[str, Any]:
         "reproduction": life
         and {
             "young": {s: _cell_record(n) if isinstance(n, Expression) else n for s, n in life.young.items()},
-            "recruit": {state: _cell_record(share) for state, share in life._recruits.items()},
+            "recruit": {state: _cell_record(share) for state, share in recruits_of(life).items()},
             "births": list(life.births),
         },
         **{key: getattr(constraints, key) for key in ("fixed", "tied", "orders", "formulas")},
@@ -89,7 +89,7 @@ def from_record(saved: Mapping[str, Any]) -> tuple[Statement, Constraints]:
             row: complete_row(f"Step '{part['name']}', row '{row}'", {column: cell(t) for column, t in cells.items()})
             for row, cells in part["rows"].items()
         }
-        return Step._unchecked(part["name"], part["symbol"], rows, part["columns"])
+        return unchecked_step(part["name"], part["symbol"], rows, part["columns"])
 
     def reproduction(life: Mapping[str, Any]) -> Reproduction:
         young = {state: cell(n) if isinstance(n, list) else n for state, n in life["young"].items()}

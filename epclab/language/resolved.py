@@ -15,7 +15,7 @@ from epclab.language.formula import Formula, base_name, parse_formula
 from epclab.language.last_stages import is_called_dead, reached_by_surviving
 from epclab.language.slips import about_groups, about_names
 from epclab.language.statement import Statement, product
-from epclab.language.step import Step
+from epclab.language.step import Step, in_model, substituted, unchecked_step
 from epclab.language.values import as_values, number, outcome_probabilities
 
 # The topic of the parameters that a mixture adds.
@@ -44,9 +44,7 @@ class Resolved:
         }
 
     def _applied(self, step: Step) -> Step:
-        applied = step._substitute(self.replacements)
-        applied._rates, applied._order = self.rates_asked_for, list(self.statement.choices)
-        return applied
+        return in_model(substituted(step, self.replacements), self.rates_asked_for, list(self.statement.choices))
 
     @cached_property
     def transition(self) -> Step:
@@ -60,7 +58,7 @@ class Resolved:
     def detection(self) -> list[Choice]:
         """The declared probabilities that decide whether an animal is seen at all."""
         observation = product(self.statement.observations) if self.replacements else self.observation
-        unseen = [row[e] for row in observation._cells.values() if (e := self.statement.events[0]) in row]
+        unseen = [row[e] for row in observation.cells.values() if (e := self.statement.events[0]) in row]
         return list(dict.fromkeys(c for cell in unseen for c in cell.choices() if not c.is_simplex))
 
     @cached_property
@@ -69,36 +67,36 @@ class Resolved:
         states, events = self.statement.states, self.statement.events
         rows: dict[str, dict[str, Expression]] = {state: {} for state in states}
         if self.entry:
-            for event, cells in self.entry._cells.items():
+            for event, cells in self.entry.cells.items():
                 for state, cell in cells.items():
                     rows[state][event] = cell
         elif self.initial:
-            caught = product([step._substitute(certain(self.detection)) for step in self.statement.observations])
-            caught = caught._substitute(self.replacements)
-            for state, share in self.initial._cells["first capture"].items():
-                if events[0] in caught._cells[state]:
+            caught = product([substituted(step, certain(self.detection)) for step in self.statement.observations])
+            caught = substituted(caught, self.replacements)
+            for state, share in self.initial.cells["first capture"].items():
+                if events[0] in caught.cells[state]:
                     raise InputError(
                         f"State '{state}' has an initial share, but can go unseen even with "
                         f"{listing(c.name for c in self.detection) or 'every capture probability'} at 1. Remove its "
                         "share, write its capture probability as a parameter, or use entry= in place of initial=."
                     )
-                rows[state] = {event: share * cell for event, cell in caught._cells[state].items()}
-        return Step._unchecked("start", "", rows, events)
+                rows[state] = {event: share * cell for event, cell in caught.cells[state].items()}
+        return unchecked_step("start", "", rows, events)
 
     @cached_property
     def can_be_seen_later(self) -> np.ndarray:
         """For each state, whether any sighting can follow it."""
         states, unseen = list(self.statement.states), self.statement.events[0]
-        visible = {state for state in states if any(event != unseen for event in self.observation._cells[state])}
+        visible = {state for state in states if any(event != unseen for event in self.observation.cells[state])}
         hopeful: set[str] = set()
-        while grown := {s for s in states if s not in hopeful and (visible | hopeful) & set(self.transition._cells[s])}:
+        while grown := {s for s in states if s not in hopeful and (visible | hopeful) & set(self.transition.cells[s])}:
             hopeful |= grown
         return np.array([state in hopeful for state in states])
 
     def is_final(self, state: str) -> bool:
         """Whether an animal stays in this state, never to be seen again."""
         position = list(self.statement.states).index(state)
-        return not self.can_be_seen_later[position] and state in self.transition._cells[state]
+        return not self.can_be_seen_later[position] and state in self.transition.cells[state]
 
     @cached_property
     def last_stages(self) -> dict[str, bool]:

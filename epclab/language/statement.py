@@ -12,7 +12,7 @@ from typing import Any
 
 from epclab._errors import InputError, listing, unknown
 from epclab.language.expressions import ONE, Choice, Expression, Ratio, as_expression
-from epclab.language.step import Step, complete_row
+from epclab.language.step import Step, choices_in, complete_row, unchecked_step
 
 MAX_STATES = 400
 NOT_SEEN = "not seen"
@@ -32,24 +32,22 @@ class Reproduction:
     recruit: str | Mapping[str, Any] | None = None
     births: Sequence[str] = ()
 
-    @property
-    def _recruits(self) -> dict[str, Expression]:
-        return complete_row("recruit", self.recruit) if self.recruit else {}
 
-    @property
-    def _young(self) -> dict[str, Expression]:
-        for state, number in self.young.items():
-            if not isinstance(number, Expression) and not (
-                isinstance(number, numbers.Real) and 0 <= float(number) < math.inf
-            ):
-                raise InputError(
-                    f"The young of '{state}' must be a number of at least 0, or a sum or product of parameters; not "
-                    f"{number!r}."
-                )
-        return {state: as_expression(number) for state, number in self.young.items()}
+def recruits_of(life: Reproduction) -> dict[str, Expression]:
+    """The share of daughters that join the population in each state."""
+    return complete_row("recruit", life.recruit) if life.recruit else {}
 
-    def _choices(self) -> list[Choice]:
-        return [choice for cell in (*self._young.values(), *self._recruits.values()) for choice in cell.choices()]
+
+def young_of(life: Reproduction) -> dict[str, Expression]:
+    """The number of young that a parent in each state brings to independence."""
+    for state, number in life.young.items():
+        is_count = isinstance(number, numbers.Real) and 0 <= float(number) < math.inf
+        if not is_count and not isinstance(number, Expression):
+            raise InputError(
+                f"The young of '{state}' must be a number of at least 0, or a sum or product of parameters; not "
+                f"{number!r}."
+            )
+    return {state: as_expression(number) for state, number in life.young.items()}
 
 
 @dataclass(frozen=True)
@@ -79,8 +77,11 @@ class Statement:
     @functools.cached_property
     def choices(self) -> dict[str, Choice]:
         """Every probability and simplex, in the order of the example values, then of appearance."""
-        parts: list[Step | Reproduction] = [*self.all_steps, *([self.reproduction] if self.reproduction else [])]
-        found = list(dict.fromkeys(choice for part in parts for choice in part._choices()))
+        found = [choice for step in self.all_steps for choice in choices_in(step)]
+        if self.reproduction:
+            for cell in (*young_of(self.reproduction).values(), *recruits_of(self.reproduction).values()):
+                found += cell.choices()
+        found = list(dict.fromkeys(found))
         names = [name for choice in found for name in {choice.name, *choice.members}]
         if repeated := sorted({name for name in names if names.count(name) > 1}):
             raise InputError(f"Different parameters share the name {listing(repeated)}. Declare each name once.")
@@ -102,7 +103,7 @@ class Statement:
             raise InputError("per_time takes single probabilities, such as survival, and no member of a simplex.")
         require_known("state", [*self.positions, *(self.dead or ())], self.states)
         if life := self.reproduction:
-            require_known("state", [*life.young, *life.births, *life._recruits], self.states)
+            require_known("state", [*life.young, *life.births, *recruits_of(life)], self.states)
         if self.entry:
             require_known("sighting event", self.entry.rows, self.events[1:])
         for start in (self.entry, self.initial):
@@ -135,7 +136,7 @@ def chained(steps: Sequence[Step], states: Sequence[str], ends: Sequence[str], k
                     for row in strangers
                 ]
             )
-        rows = {row: step._cells.get(row, {row: ONE}) for row in arriving}
+        rows = {row: step.cells.get(row, {row: ONE}) for row in arriving}
         reached = [c for row in arriving for c in rows[row]]
         columns = list(dict.fromkeys([*(() if len(step.rows) < len(arriving) else step.columns), *reached]))
         if position == len(steps) - 1:
@@ -149,7 +150,7 @@ def chained(steps: Sequence[Step], states: Sequence[str], ends: Sequence[str], k
             columns = list(ends)
         elif set(columns) == set(arriving):
             columns = arriving
-        complete.append(Step._unchecked(step.name, step.symbol, rows, columns))
+        complete.append(unchecked_step(step.name, step.symbol, rows, columns))
         arriving, source = columns, f"the columns of step '{step.name}'"
     return tuple(complete)
 
@@ -173,7 +174,7 @@ def product(steps: Sequence[Step]) -> Step:
 
 def entry_by_event(observation: Step) -> Step:
     """First events that only one state can give, each with that state."""
-    givers = {event: [s for s, row in observation._cells.items() if event in row] for event in observation.columns[1:]}
+    givers = {event: [s for s, row in observation.cells.items() if event in row] for event in observation.columns[1:]}
     rows = {event: states[0] for event, states in givers.items() if len(states) == 1}
     if not rows:
         raise InputError(

@@ -71,12 +71,6 @@ class Step:
         self._order: Sequence[str] = ()
 
     @classmethod
-    def _unchecked(cls, name: str, symbol: str, rows: Rows, columns: Sequence[str]) -> Step:
-        step = cls.__new__(cls)
-        step._fill(name, symbol, rows, columns)
-        return step
-
-    @classmethod
     def from_pattern(
         cls, name: str, pattern: str, rows: Sequence[str], columns: Sequence[str], *, parameter: str | None = None
     ) -> Step:
@@ -107,13 +101,6 @@ class Step:
         """The entries that are not zero, by row and column."""
         return MappingProxyType({row: MappingProxyType(cells) for row, cells in self._cells.items()})
 
-    def _choices(self) -> list[Choice]:
-        return list(dict.fromkeys(c for row in self._cells.values() for cell in row.values() for c in cell.choices()))
-
-    def _substitute(self, replacements: Mapping[Outcome, Expression]) -> Step:
-        rows = {r: {c: cell.substitute(replacements) for c, cell in row.items()} for r, row in self._cells.items()}
-        return Step._unchecked(self.name, self.symbol, rows, self.columns)
-
     def __matmul__(self, following: Step) -> Step:
         rows = {}
         for row, cells in self._cells.items():
@@ -123,18 +110,9 @@ class Step:
                     paths.setdefault(column, []).append(first * second)
             rows[row] = {column: total(terms).simplified() for column, terms in paths.items()}
         symbol = f"{self.symbol}·{following.symbol}" if self.symbol and following.symbol else ""
-        product = Step._unchecked(f"{self.name}, then {following.name}", symbol, rows, following.columns)
+        product = unchecked_step(f"{self.name}, then {following.name}", symbol, rows, following.columns)
         product._rates, product._order = self._rates, self._order
         return product
-
-    def _array(self, probability: Callable[[Choice, int], Any], shape: tuple[int, ...] = ()) -> np.ndarray:
-        """The numbers, with `shape` in front where the probabilities are arrays."""
-        array = np.zeros((*shape, len(self.rows), len(self.columns)))
-        position = {column: j for j, column in enumerate(self.columns)}
-        for i, cells in enumerate(self._cells.values()):
-            for column, cell in cells.items():
-                array[..., i, position[column]] = cell.evaluate(probability)
-        return array
 
     def matrix(self, values: Mapping[str, float] | None = None, at: Mapping[str, Any] | None = None) -> pd.DataFrame:
         """The matrix in symbols or, given values, in numbers. `at` gives covariates, such as `{"day": 100}`."""
@@ -143,7 +121,9 @@ class Step:
             rows = self._cells.values()
             cells = [[row[c].text(self._order) if c in row else "0" for c in self.columns] for row in rows]
         else:
-            cells = self._array(outcome_lookup(self._rates(values, at, self._choices()) if self._rates else values))
+            cells = evaluated(
+                self, outcome_lookup(self._rates(values, at, choices_in(self)) if self._rates else values)
+            )
         return pd.DataFrame(cells, index=list(self.rows), columns=list(self.columns))
 
     def _title(self) -> str:
@@ -157,6 +137,44 @@ class Step:
 
     def _repr_html_(self) -> str:
         return matrix_html(self.matrix(), self._title())
+
+
+def unchecked_step(name: str, symbol: str, rows: Rows, columns: Sequence[str]) -> Step:
+    """A step from rows that are known to be sound, or that need not sum to one."""
+    step = Step.__new__(Step)
+    step._fill(name, symbol, rows, columns)
+    return step
+
+
+def in_model(step: Step, rates: Callable[..., Mapping[str, Any]], order: Sequence[str]) -> Step:
+    """The step, knowing its model's ties and formulas (through `rates`) and the order of its parameters."""
+    placed = unchecked_step(step.name, step.symbol, step.cells, step.columns)
+    placed._rates, placed._order = rates, order
+    return placed
+
+
+def choices_in(step: Step) -> list[Choice]:
+    """The probabilities and simplexes that the step uses."""
+    found = [choice for row in step.cells.values() for cell in row.values() for choice in cell.choices()]
+    return list(dict.fromkeys(found))
+
+
+def substituted(step: Step, replacements: Mapping[Outcome, Expression]) -> Step:
+    """The step with some outcomes replaced, as ties and fixed values ask."""
+    rows = {}
+    for row, cells in step.cells.items():
+        rows[row] = {column: cell.substitute(replacements) for column, cell in cells.items()}
+    return unchecked_step(step.name, step.symbol, rows, step.columns)
+
+
+def evaluated(step: Step, probability: Callable[[Choice, int], Any], shape: tuple[int, ...] = ()) -> np.ndarray:
+    """The step in numbers, with `shape` in front where the probabilities are arrays."""
+    array = np.zeros((*shape, len(step.rows), len(step.columns)))
+    position = {column: j for j, column in enumerate(step.columns)}
+    for i, cells in enumerate(step.cells.values()):
+        for column, cell in cells.items():
+            array[..., i, position[column]] = cell.evaluate(probability)
+    return array
 
 
 def identifier(text: str) -> str:

@@ -14,7 +14,7 @@ from epclab.language.model import Model, constraints_of, model_of, require_model
 from epclab.language.parameters import check_name
 from epclab.language.priors import Between
 from epclab.language.statement import Statement, require_known
-from epclab.language.step import Step
+from epclab.language.step import Step, unchecked_step
 
 
 def _with_term(model: Model, parameters: Sequence[str], term: str) -> Model:
@@ -123,15 +123,13 @@ def by_state(model: Model, parameter: str, groups: Mapping[str, Sequence[str]]) 
     """
     copies, statement = Copies(require_model(model), [parameter], list(groups)), statement_of(model)
     steps = (*statement.transitions, *statement.observations)
-    users = [row for step in steps for row, cells in step._cells.items() if _uses(cells, copies.choices)]
+    users = [row for step in steps for row, cells in step.cells.items() if _uses(cells, copies.choices)]
     require_known(f"row that uses {parameter}", [row for rows in groups.values() for row in rows], dict.fromkeys(users))
     changes = {row: copies.replacements(label) for label, rows in groups.items() for row in rows}
 
     def split(step: Step) -> Step:
-        rows = {
-            r: {c: cell.substitute(changes.get(r, {})) for c, cell in row.items()} for r, row in step._cells.items()
-        }
-        return Step._unchecked(step.name, step.symbol, rows, step.columns)
+        rows = {r: {c: cell.substitute(changes.get(r, {})) for c, cell in row.items()} for r, row in step.cells.items()}
+        return unchecked_step(step.name, step.symbol, rows, step.columns)
 
     life = statement.reproduction
     if life:

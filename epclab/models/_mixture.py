@@ -14,8 +14,8 @@ from epclab.language.expressions import ONE, Expression, Outcome, outcome_of
 from epclab.language.model import Model, constraints_of, model_of, require_model, resolved_of, statement_of
 from epclab.language.parameters import probability, simplex
 from epclab.language.resolved import CLASSES
-from epclab.language.statement import MAX_STATES, Reproduction, Statement
-from epclab.language.step import Step
+from epclab.language.statement import MAX_STATES, Reproduction, Statement, recruits_of
+from epclab.language.step import Step, unchecked_step
 from epclab.models._extensions import Copies, capture_rates, substituted
 
 # For each class, what stands in for the outcomes of the parameters that differ.
@@ -28,18 +28,18 @@ def _in_classes(
     """Each row once for each class, except the `common` ones. `last` are final columns that no class divides."""
     divided = []
     for step in steps:
-        onward = {column for row in common for column in step._cells[row]}
+        onward = {column for row in common for column in step.cells[row]}
         if last is not None and step is steps[-1]:
             onward = set(last)
         rows = {
             _class_state(row, label, common): {
                 _class_state(column, label, onward): cell.substitute(change) for column, cell in cells.items()
             }
-            for row, cells in step._cells.items()
+            for row, cells in step.cells.items()
             for label, change in changes.items()
         }
         columns = [_class_state(column, label, onward) for column in step.columns for label in changes]
-        divided.append(Step._unchecked(step.name, step.symbol, rows, columns))
+        divided.append(unchecked_step(step.name, step.symbol, rows, columns))
         common = onward
     return tuple(divided)
 
@@ -56,7 +56,7 @@ def _plain_dead(model: Model) -> set[str]:
         for steps in (statement.transitions, statement.observations):
             place: str | None = state
             for step in steps:
-                place = next(iter(step._cells[place])) if place and len(step._cells[place]) == 1 else None
+                place = next(iter(step.cells[place])) if place and len(step.cells[place]) == 1 else None
             ends.append(place)
         if ends == [state, model.events[0]]:
             dead.add(state)
@@ -76,8 +76,8 @@ def _divided(model: Model, changes: Changes) -> Statement:
         }
 
     def started(step: Step | None) -> Step | None:
-        return step and Step._unchecked(
-            step.name, step.symbol, {r: spread(cells) for r, cells in step._cells.items()}, ()
+        return step and unchecked_step(
+            step.name, step.symbol, {r: spread(cells) for r, cells in step.cells.items()}, ()
         )
 
     def each(states: Sequence[str]) -> list[str]:
@@ -89,7 +89,7 @@ def _divided(model: Model, changes: Changes) -> Statement:
             for state, number in life.young.items()
             for label in labels
         }
-        return Reproduction(young, spread(life._recruits), each(life.births))
+        return Reproduction(young, spread(recruits_of(life)), each(life.births))
 
     height = 1.3 + np.ptp([y for _, y in old.positions.values()] or [0])
     return replace(

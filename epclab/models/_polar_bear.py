@@ -157,7 +157,7 @@ def _field_season(siblings_together: bool) -> list[Step]:
 def _derived(year: list[Step], free_fates: bool) -> dict[str, Any]:
     """Litter survival, and the young that a female now alone has raised three years later."""
     lone = Step("now", {"A": "A"})
-    fates = product([lone, *year * 3])._cells["A"]
+    fates = product([lone, *year * 3]).cells["A"]
     raised = {"raise_0": 1 + (fates["AS1"] + fates["AS2"]) * -1, "raise_1": fates["AS1"], "raise_2": fates["AS2"]}
     return {"l02": 1 - twins_none if free_fates else 1 - (1 - s2) ** 2, "l12": 1 - (1 - s4) ** 2, **raised}
 

@@ -64,7 +64,7 @@ def polar_bear_2019(*, mother_age: bool = True, detection_classes: bool = True) 
             "litter size", {"breeds": {"Fc": beta1, "Fc+": ...}, "breeds again": {"Fc": beta2, "Fc+": ...}}, symbol="B"
         ),
     ]
-    fates = product([Step("now", {"Fo": "Fo"}), *year * 3])._cells["Fo"]
+    fates = product([Step("now", {"Fo": "Fo"}), *year * 3]).cells["Fo"]
     capture = {state: {event: p, "not seen": ...} for state, event in STATES.items()}
     model = Model(
         "polar bear 2019",

@@ -13,7 +13,7 @@ from matplotlib.collections import LineCollection
 
 from epclab.inference.path_posterior import PathPosterior
 from epclab.language.model import Model, require_model, resolved_of, statement_of
-from epclab.language.paths import PathModel
+from epclab.language.paths import PathModel, formulas_by_response
 from epclab.language.statement import require_known
 from epclab.plots._arrows import draw_graph, size_in_points
 from epclab.plots._style import BLUE, DEAD, FAINT, INK, RED, SKY, plain, state_colours
@@ -33,7 +33,7 @@ def _positions(model: Model, graph: nx.DiGraph) -> Mapping[str, Any]:
     """The model's own, or else columns by the number of steps from the first state."""
     if set(graph) <= set(statement_of(model).positions):
         return statement_of(model).positions
-    living, cells = resolved_of(model).living, resolved_of(model).transition._cells
+    living, cells = resolved_of(model).living, resolved_of(model).transition.cells
     moves = nx.DiGraph({state: [later for later in cells[state] if later in living] for state in living})
     depth = nx.single_source_shortest_path_length(moves, living[0]) if living else {}
     columns: dict[int, list[str]] = {}
@@ -87,11 +87,11 @@ def life_cycle(
         (s, {"colour": colours[s], "label": s.replace(" ", "\n")}) for s in model.states if show_dead or s in living
     )
     positions = _positions(model, graph)
-    moves = [(a, b) for a in graph for b in transition._cells[a] if b in graph and (a != b or a in living)]
+    moves = [(a, b) for a in graph for b in transition.cells[a] if b in graph and (a != b or a in living)]
     for a, b in moves:
         chance, chosen = numbers[model.states.index(a), model.states.index(b)], state in (None, a)
         label = f"{chance:.2f}" if chance >= 0.005 or not chance else "<0.01"
-        if values is None and len(symbols := transition._cells[a][b].text(transition._order)) <= 22:
+        if values is None and len(symbols := transition.cells[a][b].text(list(statement_of(model).choices))) <= 22:
             label = symbols
         elif values is None:
             label = ""
@@ -129,7 +129,7 @@ def step_graph(
     graph = nx.DiGraph()
     for side, names in enumerate((chosen.rows, chosen.columns)):
         graph.add_nodes_from(((side, name), {"at": (side, -(k + 0.5) / len(names))}) for k, name in enumerate(names))
-    for row, cells in chosen._cells.items():
+    for row, cells in chosen.cells.items():
         for column, cell in cells.items():
             graph.add_edge(
                 (0, row),
@@ -170,7 +170,7 @@ def path_diagram(source: PathModel | PathPosterior, *, ax: Axes | None = None) -
     model = source.model if isinstance(source, PathPosterior) else source
     effects = source.path_effects() if isinstance(source, PathPosterior) else None
     graph = nx.DiGraph()
-    for name in model._predictors():
+    for name in formulas_by_response(model):
         graph.add_node(name, colour=SKY if name in model.regressions else DEAD, label=name.replace("_", "\n"))
     for a, b in model.paths:
         graph.add_edge(a, b, width=1.5, colour="#555555")

@@ -24,7 +24,7 @@ def _event_looks(model: Model | None, codes: int) -> list[tuple[str, str]]:
     looks = [(STATE_COLOURS[(code - 1) % len(STATE_COLOURS)], str(code)) for code in range(codes)]
     if model is not None and (entry := resolved_of(model).entry):
         colours = state_colours(model)
-        for event, row in entry._cells.items():
+        for event, row in entry.cells.items():
             if len(row) == 1 and (code := model.events.index(event)) < codes:
                 looks[code] = colours[next(iter(row))], str(code)
     return [(UNSEEN, ""), *looks[1:]]

@@ -18,6 +18,7 @@ from epclab.inference.results.places import assumed_for
 from epclab.inference.results.result import Result
 from epclab.language.factors import label
 from epclab.language.model import resolved_of
+from epclab.language.step import choices_in
 from epclab.reporting._pieces import show_html, warnings
 
 CHECKS = {
@@ -146,7 +147,7 @@ def _limits(found: Findings) -> list[str]:
         "declining."
     )
     resolved = resolved_of(main.model)
-    formulas = [resolved.formulas[c.name] for c in resolved.transition._choices() if c.name in resolved.formulas]
+    formulas = [resolved.formulas[c.name] for c in choices_in(resolved.transition) if c.name in resolved.formulas]
     if assumed := assumed_for(formulas, AGES, main.typical):
         sentences.append(f"The growth rate holds only for {listing(f'{k} {label(v)}' for k, v in assumed.items())}.")
     return sentences

@@ -17,6 +17,7 @@ from epclab.analysis.steady import steady
 from epclab.data.litters import MOTHER_AGES
 from epclab.inference.path_posterior import PathPosterior
 from epclab.language.model import Model
+from epclab.language.step import choices_in
 from epclab.plots._style import BLUE, FAINT, SKY, axes, symbol, titled
 from epclab.widgets._panel import Panel, labelled, paragraphs
 
@@ -42,7 +43,7 @@ def what_if(
 ) -> Panel:
     """Change some rates by a fraction, as in "cub survival falls by a fifth", and follow the population."""
     model, rates = steady(model, values)
-    names = [m for choice in model._resolved.transition._choices() for m in choice.members if m in rates]
+    names = [m for choice in choices_in(model._resolved.transition) for m in choice.members if m in rates]
     names.sort(key=list(rates).index)
     wanted = (change,) if isinstance(change, str) else tuple(change) or (names[min(1, len(names) - 1)],)
     if strangers := set(wanted) - set(names):

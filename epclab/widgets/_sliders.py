@@ -11,6 +11,7 @@ import ipywidgets as w
 from epclab._errors import InputError
 from epclab.analysis.steady import steady
 from epclab.language.model import Model
+from epclab.language.step import choices_in
 from epclab.widgets._panel import labelled
 
 
@@ -25,9 +26,9 @@ class Sliders:
         resolved, groups = self.model._resolved, {}  # type: ignore[var-annotated]
         for name, choice in resolved.free.items():
             members = [member for member in choice.members if member in self.start]
-            if transitions_only and choice not in resolved.transition._choices():
+            if transitions_only and choice not in choices_in(resolved.transition):
                 continue
-            step = next((s.name for s in self.model.steps.values() if choice in s._choices()), "first capture")
+            step = next((s.name for s in self.model.steps.values() if choice in choices_in(s)), "first capture")
             if choice.is_simplex and members:
                 del self.start[members.pop(0)]
             for member in members:

@@ -92,5 +92,5 @@ def _conflict(records: Records, record: int, t: int) -> str:
 def _givers(records: Records, code: int) -> list[int]:
     """The states that can give an event."""
     resolved, event = resolved_of(records.model), records.model.events[code]
-    rows = zip(resolved.observation._cells.values(), resolved.start._cells.values())
+    rows = zip(resolved.observation.cells.values(), resolved.start.cells.values())
     return [i for i, (later, first) in enumerate(rows) if event in later or event in first]

@@ -16,7 +16,7 @@ from epclab.language.constraints import Trials
 from epclab.language.expressions import Choice
 from epclab.language.formula import Formula
 from epclab.language.model import Model, constraints_of, resolved_of, statement_of
-from epclab.language.step import Step
+from epclab.language.step import Step, choices_in, evaluated
 from epclab.language.values import as_values
 
 
@@ -114,7 +114,7 @@ class Binding:
 
     def matrices(self, step: Step, x: np.ndarray, records: Any) -> tuple[np.ndarray, np.ndarray]:
         """The step's distinct matrices (m, rows, columns), and which one applies in each cell of these records."""
-        designs = self.varying_in(step._choices())
+        designs = self.varying_in(choices_in(step))
         which = np.zeros(self.grid.seen[records].shape, np.int64)
         shares: dict[str, Any] = {name: x[start:].tolist() for name, start in self.starts.items()}
         count = 1
@@ -123,7 +123,7 @@ class Binding:
             ids, examples = distinct(rows)
             which, count = ids.reshape(which.shape), len(examples)
             shares |= {d.choice.name: d.probabilities(x)[row[examples]].T for d, row in zip(designs, rows)}
-        return step._array(lambda choice, k: shares[choice.name][k], (count,)), which
+        return evaluated(step, lambda choice, k: shares[choice.name][k], (count,)), which
 
     def chunks(self, records: np.ndarray) -> list[np.ndarray]:
         """Groups of records whose matrices fit in memory even if every cell has its own."""

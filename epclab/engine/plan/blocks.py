@@ -45,7 +45,7 @@ class Compiler:
         products, position = Products(builder), {state: j for j, state in enumerate(states)}
         cells = {
             i * self.width + position[column]: cell
-            for i, row in enumerate(resolved_of(records.model).transition._cells.values())
+            for i, row in enumerate(resolved_of(records.model).transition.cells.values())
             for column, cell in row.items()
         }
         self.nonzeros = len(cells)

@@ -9,6 +9,7 @@ from epclab.engine.parameters.binding import Binding
 from epclab.engine.parameters.grid import Grid
 from epclab.language.expressions import ONE, Choice, Expression
 from epclab.language.model import Model, resolved_of
+from epclab.language.step import choices_in
 
 Column = dict[int, Expression]
 
@@ -52,18 +53,18 @@ class Records:
             first, events > 0, data.occasions, data.intervals, data.covariates, data.occasion_covariates, data.source,
             self.animal if seen_again else None,
         )  # fmt: skip
-        self.in_transition = set(resolved_of(model).transition._choices())
+        self.in_transition = set(choices_in(resolved_of(model).transition))
         self.binding = Binding(model, self.grid, self.needed, trials=True)
 
     def _column(self, kind: int) -> Column:
         resolved, states, events = resolved_of(self.model), self.model.states, self.model.events
         if kind == ANY_FIRST_EVENT and resolved.initial:
-            return {states.index(s): cell for s, cell in resolved.initial._cells["first capture"].items()}
+            return {states.index(s): cell for s, cell in resolved.initial.cells["first capture"].items()}
         if kind < UNSEEN_ALIVE:
             column = {} if kind == OUTSIDE else dict.fromkeys(range(len(states)), ONE)
         else:
             is_first, code = divmod(max(kind - EVENTS, 0), len(events))
-            rows = (resolved.start if is_first else resolved.observation)._cells.values()
+            rows = (resolved.start if is_first else resolved.observation).cells.values()
             column = {i: row[events[code]] for i, row in enumerate(rows) if events[code] in row}
         if kind in (UNSEEN_ALIVE, UNSURVEYED_ALIVE):
             return {i: cell for i, cell in column.items() if resolved.can_be_seen_later[i]}

@@ -14,6 +14,7 @@ from epclab.engine.checks.ambiguous_names import announce_ambiguous_names
 from epclab.engine.simulation.simulator import Simulator
 from epclab.language.model import Model, require_model, resolved_of, statement_of
 from epclab.language.statement import require_known
+from epclab.language.step import choices_in
 
 
 def _first_captures(releases: Any, width: int) -> np.ndarray:
@@ -30,7 +31,7 @@ def _starts(model: Model, initial: Mapping[str, float] | None, count: int, rng: 
     entry = resolved_of(model).entry
     if initial is None:
         return (rng.choice([model.events.index(e) for e in entry.rows], count) if entry else None), None
-    require_known("state at first capture", initial, [s for s, row in resolved_of(model).start._cells.items() if row])
+    require_known("state at first capture", initial, [s for s, row in resolved_of(model).start.cells.items() if row])
     weights = np.array(list(initial.values()), float)
     if not (np.isfinite(weights).all() and (weights >= 0).all() and weights.sum() > 0):
         raise InputError(f"The shares of {listing(initial)} must be numbers, none negative and not all zero.")
@@ -92,7 +93,7 @@ def simulate(
     announce_ambiguous_names(model, plan)
     x = simulator.binding.vector(values, rng)
     events, states = simulator.run(x, rng, np.arange(len(first)), *_starts(model, initial, len(first), rng))
-    in_transition = resolved_of(model).transition._choices()
+    in_transition = choices_in(resolved_of(model).transition)
     ongoing = {name for d in simulator.binding.varying_in(in_transition) for name in d.patterns.covariates}
     noted = [n for n in statement_of(model).covariates if n in plan.covariates and plan.covariates[n].ndim == 2]
     simulated = simulator.histories(events, states, [name for name in noted if name not in ongoing], source)

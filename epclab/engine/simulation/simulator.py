@@ -17,6 +17,7 @@ from epclab.engine.parameters.binding import Binding
 from epclab.engine.parameters.grid import Grid
 from epclab.language.expressions import Choice
 from epclab.language.model import Model, resolved_of
+from epclab.language.step import choices_in
 
 
 class Simulator:
@@ -37,10 +38,10 @@ class Simulator:
         possible = ~((seen == (occasion <= first)) & (occasion <= first + 1)) if self.copies == 2 else True
 
         def needed(choice: Choice) -> np.ndarray:
-            cells = (occasion == first) & (choice in resolved.start._choices())
-            if choice in resolved.transition._choices():
+            cells = (occasion == first) & (choice in choices_in(resolved.start))
+            if choice in choices_in(resolved.transition):
                 cells |= (occasion >= first) & (occasion < width - 1)
-            if choice in resolved.observation._choices():
+            if choice in choices_in(resolved.observation):
                 cells |= (occasion > first) & ~np.tile(plan.unsurveyed, (self.copies, 1))
             return cells & possible
 

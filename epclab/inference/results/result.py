@@ -206,7 +206,7 @@ class Result(Shown):
             raise InputError("This model estimates its initial shares with the other parameters; see summary().")
         first = self.data.events[np.arange(len(self.data.events)), self.data.first]
         counts = np.bincount(first, self.data.counts, len(self.model.events))
-        labels = [next(iter(row)) if len(row) == 1 else event for event, row in entry._cells.items()]
+        labels = [next(iter(row)) if len(row) == 1 else event for event, row in entry.cells.items()]
         shares = pd.Series([counts[self.model.events.index(event)] for event in entry.rows], index=labels)
         return shares.groupby(level=0, sort=False).sum()
 

@@ -14,7 +14,7 @@ from epclab.inference.sampling.nuts import Chains, Settings, run_nuts
 from epclab.inference.space.prior_choice import STANDARD_DEVIATION
 from epclab.language.factors import groups, label
 from epclab.language.formula import coefficient_name, effect_name, sd_name
-from epclab.language.paths import Regression, covariates_of
+from epclab.language.paths import Regression, covariates_of, formulas_of
 
 
 class RegressionDensity:
@@ -33,7 +33,7 @@ class RegressionDensity:
         self.names: list[str] = []
         self.sd_names: list[str] = []
         blocks, scaled_by = [], []
-        for outcome, (member, formula) in enumerate(regression._predictors(response).items()):
+        for outcome, (member, formula) in enumerate(formulas_of(regression, response).items()):
             covariates = covariates_of(table, formula.variables, source)
             columns, matrix = formula.design(covariates, len(table))
             self.names += [coefficient_name(member, column) for column in columns]
