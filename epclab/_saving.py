@@ -21,7 +21,7 @@ from epclab._errors import InputError
 from epclab._files import PathLike, user_path, write_atomically
 from epclab._version import __version__
 from epclab.analysis.studies import Study
-from epclab.data.histories import Histories, histories_of
+from epclab.data.histories import Histories, arguments_of, histories_of
 from epclab.data.litters import LitterData
 from epclab.data.parts import Parts
 from epclab.inference.maximum.information import Information
@@ -67,7 +67,7 @@ def _packed(value: Any, arrays: list[np.ndarray]) -> Any:
         case Model():
             return {"model": record_of(value)}
         case Histories():
-            return {"histories": _packed([value._arguments(), value.checksum], arrays)}
+            return {"histories": _packed([arguments_of(value), value.checksum], arrays)}
         case Mapping():
             return {"dict": [[_packed(key, arrays), _packed(item, arrays)] for key, item in value.items()]}
         case list() | tuple():

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epclab.language.statement import choices_in_reproduction
 from epclab._errors import InputError
 from epclab.analysis.projection import AGES, Projection
 from epclab.inference.results.places import about_assumed, groups_never_met
@@ -76,7 +77,7 @@ def _with_reproduction(model: Model, reproduction: Reproduction) -> Model:
         raise InputError(f"reproduction must be an epc.Reproduction, not {type(reproduction).__name__}.")
     # A ready-made model's parameter is meant by its name, whatever description the user's own copy has.
     own = statement_of(model).choices
-    namesakes = [c for c in choices_in(reproduction) if c.name in own and c.members == own[c.name].members]
+    namesakes = [c for c in choices_in_reproduction(reproduction) if c.name in own and c.members == own[c.name].members]
     swaps = {(choice, k): outcome_of(own[choice.name], k) for choice in namesakes for k in range(choice.size)}
     young, recruits = (
         {state: cell.substitute(swaps) for state, cell in cells.items()}

@@ -111,18 +111,10 @@ class Histories:
         self.unsurveyed = self._unsurveyed(parts.unsurveyed)
         self._set_covariates(parts.covariates, parts.occasion_covariates)
         self.states = None if parts.states is None else self._states(parts.states)
-        self._compiled: dict[Any, Any] = {}
+        self._cache: dict[Any, Any] = {}
 
     def _refuse(self, message: str) -> InputError:
         return InputError(f"{self.source}: {message}")
-
-    def _where(self, record: int | np.integer, occasion: int | np.integer | None = None) -> str:
-        place = f"{self.source}, animal {self.ids[record]}"
-        return place if occasion is None else f"{place}, {self._occasion_name(occasion)}"
-
-    def _occasion_name(self, occasion: int | np.integer) -> str:
-        label = self.occasions[occasion]
-        return f"occasion {label}" if isinstance(label, int) and label < 1800 else str(label)
 
     def _per_record(self, name: str, values: Any, records: int) -> np.ndarray:
         array = np.asarray(values, object if name == "ids" and isinstance(values, list) else None)
@@ -145,12 +137,12 @@ class Histories:
         if numbers.dtype.kind == "f":
             good &= numbers == np.floor(numbers)
         problems = [
-            f"{self._where(i, t)}: '{table[i, t]}' is not an event code. Use 0 for not seen, and whole numbers "
+            f"{where(self, i, t)}: '{table[i, t]}' is not an event code. Use 0 for not seen, and whole numbers "
             f"up to {MAX_EVENT} for sightings."
             for i, t in np.argwhere(~good)[:MOST_PROBLEMS]
         ]
         problems += [
-            f"{self._where(i)}: never seen. A history starts with a capture; correct or remove this record."
+            f"{where(self, i)}: never seen. A history starts with a capture; correct or remove this record."
             for i in np.flatnonzero((numbers == 0).all(axis=1))[:MOST_PROBLEMS]
         ]
         if problems:
@@ -164,7 +156,7 @@ class Histories:
         numbers = np.asarray(pd.to_numeric(given, errors="coerce"), float)
         bad = np.flatnonzero(~((numbers >= 1) & (numbers <= 1e12) & (numbers == np.floor(numbers))))
         if len(bad):
-            raise InputError([f"{self._where(i)}: the count {given[i]} must be a positive whole number." for i in bad])
+            raise InputError([f"{where(self, i)}: the count {given[i]} must be a positive whole number." for i in bad])
         return numbers.astype(np.int64)
 
     def _lost(self, lost: Any) -> np.ndarray:
@@ -173,7 +165,7 @@ class Histories:
         given = self._per_record("lost", lost, len(self.events))
         numbers = np.asarray(pd.to_numeric(given, errors="coerce"), float)
         if len(bad := np.flatnonzero(np.isnan(numbers))):
-            raise InputError([f"{self._where(i)}: lost must be True or False, not '{given[i]}'." for i in bad])
+            raise InputError([f"{where(self, i)}: lost must be True or False, not '{given[i]}'." for i in bad])
         return numbers != 0
 
     def _intervals(self, intervals: Any) -> np.ndarray:
@@ -189,7 +181,7 @@ class Histories:
         mask = np.zeros(len(self.occasions), bool) if table is None else np.array(table, bool)
         if mask.any() and len(clashes := np.argwhere(mask & (self.events > 0))):
             raise InputError(
-                [f"{self._where(i, t)}: seen, though there was no survey. Correct one of the two." for i, t in clashes]
+                [f"{where(self, i, t)}: seen, though there was no survey. Correct one of the two." for i, t in clashes]
             )
         return np.broadcast_to(mask, self.events.shape)
 
@@ -258,27 +250,18 @@ class Histories:
                 digest.update(np.where(np.isnan(array), np.nan, array + 0.0).astype("<f8").tobytes())
         return digest.hexdigest()
 
-    def _arguments(self) -> dict[str, Any]:
-        arguments = {field.name: getattr(self, field.name) for field in fields(Parts)}
-        return arguments | {"covariates": dict(self.covariates), "occasion_covariates": dict(self.occasion_covariates)}
-
-    def _parts(self, **changes: Any) -> Parts:
-        parts = Parts(**(self._arguments() | changes))
-        parts.notes = list(parts.notes)
-        return parts
-
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (self._arguments(),)
+        return _rebuild, (arguments_of(self),)
 
     def replace(self, **changes: Any) -> Histories:
         """A copy with some of the constructor's arguments changed, such as `unsurveyed=[2020]`.
 
         New `covariates` take the place of all the old ones. To add some, use `with_covariates`.
         """
-        known = self._arguments()
+        known = arguments_of(self)
         if strangers := [name for name in changes if name not in known]:
             raise InputError(unknown("argument", strangers[0], known))
-        given = self._parts(**changes)
+        given = parts_of(self, **changes)
         if "occasions" in changes and "intervals" not in changes and (self.intervals == 1).all():
             given.intervals = None  # the new labels may skip years
         for argument in changes.keys() & {"intervals", "unsurveyed"}:
@@ -314,7 +297,7 @@ class Histories:
         >>> data.with_covariates(by_occasion=weather).occasion_covariates["snow"].tolist()
         [0.4, 0.7, 0.1]
         """
-        parts = self._parts()
+        parts = parts_of(self)
         add_covariates(parts, by_animal, by_occasion)
         joined = histories_of(parts)
         announce(joined.notes[len(self.notes) :])
@@ -323,7 +306,7 @@ class Histories:
     def select(self, records: Any) -> Histories:
         """The records picked by a true/false array or by position."""
         picked = np.atleast_1d(np.arange(len(self.events))[np.asarray(records)])
-        return histories_of(with_records(self._parts(), picked))
+        return histories_of(with_records(parts_of(self), picked))
 
     def to_frame(self) -> pd.DataFrame:
         """The events, labelled by animal and occasion."""
@@ -373,6 +356,36 @@ class Histories:
         notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
         head = pd.DataFrame(self.events[:6], index=self.ids[:6], columns=list(self.occasions))
         return f"<p><b>{html.escape(self._headline())}</b></p><ul>{notes}</ul>{head.to_html(max_cols=32, border=0)}"
+
+
+def where(data: Histories, record: int | np.integer, occasion: int | np.integer | None = None) -> str:
+    """The start of a message about one record: 'bears.csv, animal 7753, 2004'."""
+    place = f"{data.source}, animal {data.ids[record]}"
+    return place if occasion is None else f"{place}, {occasion_name(data, occasion)}"
+
+
+def occasion_name(data: Histories, occasion: int | np.integer) -> str:
+    """'2004' for a year, and 'occasion 3' for a plain number."""
+    label = data.occasions[occasion]
+    return f"occasion {label}" if isinstance(label, int) and label < 1800 else str(label)
+
+
+def cache_of(data: Histories) -> dict[Any, Any]:
+    """Room for work that was done on these data, which lives as long as they do."""
+    return data._cache
+
+
+def arguments_of(data: Histories) -> dict[str, Any]:
+    """The constructor's arguments that make these data again."""
+    arguments = {field.name: getattr(data, field.name) for field in fields(Parts)}
+    return arguments | {"covariates": dict(data.covariates), "occasion_covariates": dict(data.occasion_covariates)}
+
+
+def parts_of(data: Histories, **changes: Any) -> Parts:
+    """The data taken apart, to be changed and put together again by `histories_of`."""
+    parts = Parts(**(arguments_of(data) | changes))
+    parts.notes = list(parts.notes)
+    return parts
 
 
 def histories_of(parts: Parts) -> Histories:

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError
-from epclab.data.histories import Histories, require_histories
+from epclab.data.histories import Histories, cache_of, require_histories
 from epclab.engine.checks import faults
 from epclab.engine.checks.ambiguous_names import announce_ambiguous_names
 from epclab.engine.kernel import evaluate as kernel
@@ -145,7 +145,7 @@ class Likelihood:
 
 def likelihood_of(model: Model, data: Histories, min_captures: int = 1) -> Likelihood:
     """Compile, or reuse one of the last compilations for these data, as sliders and repeated calls need."""
-    kept, key = require_histories(data)._compiled, (id(require_model(model)), min_captures)
+    kept, key = cache_of(require_histories(data)), (id(require_model(model)), min_captures)
     if key not in kept:
         if len(kept) >= 2:
             kept.pop(next(iter(kept)))

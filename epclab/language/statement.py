@@ -50,6 +50,11 @@ def young_of(life: Reproduction) -> dict[str, Expression]:
     return {state: as_expression(number) for state, number in life.young.items()}
 
 
+def choices_in_reproduction(life: Reproduction) -> list[Choice]:
+    cells = [*young_of(life).values(), *recruits_of(life).values()]
+    return [choice for cell in cells for choice in cell.choices()]
+
+
 @dataclass(frozen=True)
 class Statement:
     """The arguments of `Model`, with every omitted row filled in."""
@@ -79,8 +84,7 @@ class Statement:
         """Every probability and simplex, in the order of the example values, then of appearance."""
         found = [choice for step in self.all_steps for choice in choices_in(step)]
         if self.reproduction:
-            for cell in (*young_of(self.reproduction).values(), *recruits_of(self.reproduction).values()):
-                found += cell.choices()
+            found += choices_in_reproduction(self.reproduction)
         found = list(dict.fromkeys(found))
         names = [name for choice in found for name in {choice.name, *choice.members}]
         if repeated := sorted({name for name in names if names.count(name) > 1}):

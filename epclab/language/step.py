@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from types import MappingProxyType
 from typing import Any
 
@@ -96,10 +97,14 @@ class Step:
                 fates[row] = {column: probability(stem) for column in free} | {rest: ...}
         return cls(name, fates, columns=columns)
 
-    @property
+    @cached_property
     def cells(self) -> Rows:
         """The entries that are not zero, by row and column."""
         return MappingProxyType({row: MappingProxyType(cells) for row, cells in self._cells.items()})
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A read-only view cannot be copied or sent to another process. It is made again when needed.
+        return {name: value for name, value in vars(self).items() if name != "cells"}
 
     def __matmul__(self, following: Step) -> Step:
         rows = {}

@@ -20,6 +20,7 @@ from epclab._version import __version__
 from epclab.analysis.planning import Plan, plan
 from epclab.analysis.steady import steady
 from epclab.data.datasets import read_named
+from epclab.data.histories import occasion_name
 from epclab.inference.fit import fit
 from epclab.inference.results.derived import derive
 from epclab.inference.results.fit import Fit
@@ -101,7 +102,7 @@ def estimates(result: Result) -> None:
 def overview(result: Result) -> None:
     """The data, and the model's first rate, in a sentence or two."""
     data, summary = result.data, result.summary().rename(columns={"mean": "estimate"}).dropna(subset="lower")
-    sentences = [f"{len(data):,} animals were followed from {data._occasion_name(0)} to {data._occasion_name(-1)}."]
+    sentences = [f"{len(data):,} animals were followed from {occasion_name(data, 0)} to {occasion_name(data, -1)}."]
     for name, row in summary[summary.index.isin(result.model.parameters.index)][:1].iterrows():
         sentences.append(
             f"The estimate for {result.model.parameters.at[name, 'description'] or name} is {row['estimate']:.2f} (95% "

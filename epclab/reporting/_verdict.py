@@ -13,6 +13,7 @@ from epclab.analysis.goodness import FAILS_BELOW, GoodnessOfFit
 from epclab.analysis.populations import counts_leaving_as_death
 from epclab.analysis.projection import AGES
 from epclab.analysis.studies import FAILED_R_HAT
+from epclab.data.histories import occasion_name
 from epclab.inference.results.fit import Fit
 from epclab.inference.results.places import assumed_for
 from epclab.inference.results.result import Result
@@ -64,7 +65,7 @@ def _period(result: Result, name: str) -> str:
 
 def _what_was_found(found: Findings) -> list[str]:
     data, answer = found.main.data, found.answers["main"]
-    sentences = [f"{len(data):,} animals were followed from {data._occasion_name(0)} to {data._occasion_name(-1)}."]
+    sentences = [f"{len(data):,} animals were followed from {occasion_name(data, 0)} to {occasion_name(data, -1)}."]
     if found.rates_left_out:
         count = len(found.rates) + found.rates_left_out
         sentences.append(f"The model has {count} survival rates; these are the lowest and the highest.")

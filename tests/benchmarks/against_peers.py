@@ -12,6 +12,7 @@ from common import duration, heading, row, seconds, timed
 from scipy.special import logit
 
 import epclab as epc
+from epclab.data.histories import cache_of
 from epclab.engine.likelihood import Likelihood
 from epclab.inference.sampling.nuts import diagnostics
 from epclab.inference.space.space import Space
@@ -119,7 +120,7 @@ def likelihoods(folder):
 def fits(data, tmb):
     def fit(fresh):
         if fresh:
-            data._compiled.clear()
+            cache_of(data).clear()
         found = epc.fit(BEAR, data, starts=1)
         return found.loglik, found.covariance
 

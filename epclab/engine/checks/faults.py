@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from epclab._errors import whole_number
-from epclab.data.histories import Histories
+from epclab.data.histories import Histories, occasion_name, where
 from epclab.engine.hidden_states.passes import Passes
 from epclab.engine.plan.records import Records
 from epclab.language.model import Model, resolved_of
@@ -16,12 +16,12 @@ def unreadable(model: Model, data: Histories, min_captures: int) -> tuple[list[s
     whole_number("min_captures", min_captures, 1, 2)
     strange, rare = data.events >= len(model.events), data.captures < min_captures
     problems = [
-        f"{data._where(i, t)}: the model '{model.name}' has no event {data.events[i, t]}. Its codes run from 0 to "
+        f"{where(data, i, t)}: the model '{model.name}' has no event {data.events[i, t]}. Its codes run from 0 to "
         f"{len(model.events) - 1}; correct the record or choose another model."
         for i, t in (np.argwhere(strange) if strange.any() else [])
     ]
     problems += [
-        f"{data._where(i)}: caught only once, but min_captures=2 is for data from which such animals were removed."
+        f"{where(data, i)}: caught only once, but min_captures=2 is for data from which such animals were removed."
         for i in np.flatnonzero(rare)
     ]
     return problems, ~(strange.any(axis=1) | rare)
@@ -33,7 +33,7 @@ def missing_covariates(records: Records, x: np.ndarray, impossible: np.ndarray) 
         for name, holes in design.patterns.missing.items():
             advice = f"the covariate '{name}' is missing, and '{design.choice.name}' depends on it. Fill it in."
             if len(holes) == 1 and name in data.occasion_covariates:
-                problems += [f"{data.source}, {data._occasion_name(t)}: {advice}" for t in np.flatnonzero(holes[0])]
+                problems += [f"{data.source}, {occasion_name(data, t)}: {advice}" for t in np.flatnonzero(holes[0])]
                 continue
             per_animal = name not in data.covariates or data.covariates[name].ndim == 1
             holes = holes & records.needed(design.choice)
@@ -50,7 +50,7 @@ def missing_covariates(records: Records, x: np.ndarray, impossible: np.ndarray) 
                     possible = Passes(records, x, chosen).smoothed() > 0
                     holes[chosen] &= (possible & uses[records.kinds[chosen]]).any(axis=2)
             problems += [
-                f"{data._where(records.animal[i], None if per_animal else t)}: {advice}" for i, t in np.argwhere(holes)
+                f"{where(data, records.animal[i], None if per_animal else t)}: {advice}" for i, t in np.argwhere(holes)
             ]
     return list(dict.fromkeys(problems))
 
@@ -62,7 +62,7 @@ def conflicts(records: Records, x: np.ndarray, impossible: np.ndarray) -> list[s
         stuck = Passes(records, x, chosen).forward(restart=True)[1]
         problems += [_conflict(records, chosen[i], t) for i, t in np.argwhere(stuck)]
         problems += [
-            f"{records.data._where(record)}: this history is impossible under the model. Check it."
+            f"{where(records.data, record)}: this history is impossible under the model. Check it."
             for record in chosen[~stuck.any(axis=1)]
         ]
     return list(dict.fromkeys(problems))
@@ -76,7 +76,7 @@ def _conflict(records: Records, record: int, t: int) -> str:
 
     if t == data.first[record]:
         return (
-            f"{data._where(record, t)}: the model allows no history to start with {named(t)}. Check this record, or "
+            f"{where(data, record, t)}: the model allows no history to start with {named(t)}. Check this record, or "
             "let the model start there (entry= or initial=)."
         )
     before, later = int(np.flatnonzero(events[:t])[-1]), np.flatnonzero(events[t:]) + t
@@ -84,7 +84,7 @@ def _conflict(records: Records, record: int, t: int) -> str:
     if len(later) and not resolved_of(records.model).can_be_seen_later[_givers(records, events[before])].any():
         t = int(later[0])
     return (
-        f"{data._where(record, t)}: {named(t)} cannot follow {named(before)} in {data._occasion_name(before)}. "
+        f"{where(data, record, t)}: {named(t)} cannot follow {named(before)} in {occasion_name(data, before)}. "
         "Check these two records."
     )
 

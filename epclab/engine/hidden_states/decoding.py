@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, checked_seed, whole_number
-from epclab.data.histories import Histories
+from epclab.data.histories import Histories, where
 from epclab.data.limits import MAX_CELLS
 from epclab.engine.checks.ambiguous_names import announce_ambiguous_names
 from epclab.engine.hidden_states.passes import Passes
@@ -22,7 +22,7 @@ def _passes(model: Model, data: Histories, values: Mapping[str, float]) -> Itera
     x = likelihood.binding.vector(values)
     if len(excluded := np.flatnonzero(~np.isfinite(likelihood.per_record(x)))):
         advice = "this history has probability 0 at the values given. Move them away from 0 and 1."
-        raise InputError([f"{data._where(record)}: {advice}" for record in excluded])
+        raise InputError([f"{where(data, record)}: {advice}" for record in excluded])
     for chosen in likelihood.binding.chunks(np.arange(len(data.events))):
         yield Passes(likelihood.records, x, chosen)
 

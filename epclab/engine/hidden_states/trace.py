@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, unknown
-from epclab.data.histories import Histories, require_histories
+from epclab.data.histories import Histories, require_histories, where
 from epclab.engine.checks.ambiguous_names import announce_ambiguous_names
 from epclab.engine.hidden_states.passes import Passes
 from epclab.engine.likelihood import likelihood_of
@@ -51,7 +51,7 @@ def forward_steps(model: Model, data: Histories, values: Mapping[str, float], an
         evidence = float(predicted @ event)
         if not evidence > 0:
             raise InputError(
-                f"{data._where(record, t)}: this event has probability 0 at these values. Move them off 0 and 1."
+                f"{where(data, record, t)}: this event has probability 0 at these values. Move them off 0 and 1."
             )
         filtered = predicted * event / evidence
         for stage, row in zip(STAGES, (predicted, event, filtered, smoothed[t])):

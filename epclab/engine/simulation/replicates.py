@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError
-from epclab.data.histories import Histories, histories_of
+from epclab.data.histories import Histories, histories_of, parts_of
 from epclab.data.limits import check_size
 from epclab.engine.simulation.simulator import Simulator
 from epclab.language.model import Model
@@ -47,7 +47,7 @@ class Replicator:
             # Dates and the like are known only at captures. The other cells borrow from those.
             if values.ndim == 2 and (holes := pd.isna(values)).any() and not holes.all():
                 values[holes] = rng.choice(values[~holes], holes.sum())
-        plan = data._parts(
+        plan = parts_of(data, 
             events=data.events[animals], covariates=covariates, unsurveyed=data.unsurveyed[animals],
             counts=None, ids=None, lost=None, states=None,
         )  # fmt: skip
@@ -72,4 +72,4 @@ class Replicator:
         removed[self.removed_at_once, plan.first[self.removed_at_once]] = True
         events[removed.cumsum(axis=1) - removed > 0] = 0
         lost = removed.any(axis=1)
-        return histories_of(plan._parts(events=events, lost=lost, simulated=True, source="replicate", notes=()))
+        return histories_of(parts_of(plan, events=events, lost=lost, simulated=True, source="replicate", notes=()))

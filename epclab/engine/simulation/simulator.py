@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from epclab._errors import InputError
-from epclab.data.histories import Histories, histories_of
+from epclab.data.histories import Histories, histories_of, parts_of
 from epclab.data.parts import missing_in
 from epclab.engine.hidden_states.decoding import state_table
 from epclab.engine.hidden_states.passes import draw
@@ -100,7 +100,7 @@ class Simulator:
             missing = missing_in(covariates[name])
             covariates[name] = np.where(events > 0, covariates[name], missing)
         true_states = None if states is None else state_table(self.model, states)
-        parts = self.plan._parts(
-            events=events, covariates=covariates, states=true_states, simulated=True, source=source, notes=()
+        parts = parts_of(
+            self.plan, events=events, covariates=covariates, states=true_states, simulated=True, source=source, notes=()
         )
         return histories_of(parts)
