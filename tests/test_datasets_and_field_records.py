@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import epclab as epc
+from epclab.data import datasets
 
 COLUMNS = ["ID", "Date", "Sex", "Age", "young age", "young_count"]
 ROWS = [
@@ -132,7 +133,7 @@ def test_absent_or_altered_files_are_explained(tmp_path, monkeypatch):
 
 
 def test_downloads_are_checked_and_cached(real_data, tmp_path, monkeypatch):
-    source = next(s for s in epc.datasets._SOURCES if "ed.inp" in s.checksums)
+    source = next(s for s in datasets._SOURCES if "ed.inp" in s.checksums)
     (folder := tmp_path / "site" / source.address).mkdir(parents=True)
     shutil.copyfile(real_data / "classic" / "ed.inp", folder / "ed.inp")
     (folder / "geese.inp").write_text("tampered")
@@ -141,7 +142,7 @@ def test_downloads_are_checked_and_cached(real_data, tmp_path, monkeypatch):
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     monkeypatch.setattr("pooch.os_cache", lambda name: tmp_path / "cache")
     with http.server.HTTPServer(("127.0.0.1", 0), handler) as server:
-        monkeypatch.setattr(epc.datasets, "_HOST", f"http://127.0.0.1:{server.server_port}")
+        monkeypatch.setattr(datasets, "_HOST", f"http://127.0.0.1:{server.server_port}")
         threading.Thread(target=server.serve_forever, daemon=True).start()
         try:
             assert len(epc.datasets.dippers()) == 294

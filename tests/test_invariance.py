@@ -6,8 +6,7 @@ The studies are small, so that many of their estimates lie on a boundary or cann
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
+from hypothesis import assume, given, settings, strategies as st
 
 import epclab as epc
 

@@ -8,8 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import rdata
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
+from hypothesis import HealthCheck, given, settings, strategies as st
 
 import epclab as epc
 

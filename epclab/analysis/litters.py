@@ -1,4 +1,4 @@
-"""The litter size path analysis on the natural scale, and simulated data for it. Public as `epc.litters`."""
+"""The litter size path analysis on the natural scale, and simulated data for it. Users know it as `epc.litters`."""
 
 from __future__ import annotations
 
@@ -20,8 +20,6 @@ from epclab.language.model import resolved_of
 from epclab.language.paths import SURVIVAL, PathModel, formulas_by_response, row_by_row
 from epclab.language.values import number
 from epclab.models._litter_size import EXAMPLE, litter_size
-
-__all__ = ["effects", "example", "simulate", "surviving_young"]
 
 SIZES = (1, 2, 3)
 # Mean and sd of length (cm), girth (cm) and log mass (kg), roughly those of Svalbard.

@@ -9,15 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epclab.language.statement import choices_in_reproduction
 from epclab._errors import InputError
 from epclab.analysis.projection import AGES, Projection
 from epclab.inference.results.places import about_assumed, groups_never_met
 from epclab.inference.results.result import Result, Shown, about_arbitrary, announce
 from epclab.language.expressions import outcome_of
 from epclab.language.model import Model, constraints_of, model_of, require_model, resolved_of, statement_of
-from epclab.language.statement import Reproduction, recruits_of, young_of
-from epclab.language.step import choices_in
+from epclab.language.statement import Reproduction, choices_in_reproduction, recruits_of, young_of
 from epclab.language.values import as_values
 
 DRAWS = 1_000

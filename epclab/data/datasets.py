@@ -22,8 +22,6 @@ from epclab.data.read.families.family_histories import family_histories
 from epclab.data.read.formats.r_files import r_objects
 from epclab.data.read.wide.read_histories import read_histories
 
-__all__ = ["dippers", "geese", "litter_size", "named", "shearwaters", "svalbard", "svalbard_captures", "weaning"]
-
 
 class _Source(NamedTuple):
     folder: str

@@ -10,8 +10,6 @@ from typing import Any
 
 from epclab._errors import InputError
 
-__all__ = ["Beta", "Between", "Dirichlet", "Normal", "Uniform"]
-
 
 def _check(prior: Any, finite: Sequence[Any], positive: Sequence[Any], rule: str) -> None:
     numeric = all(isinstance(v, numbers.Real) and math.isfinite(v) for v in (*finite, *positive))

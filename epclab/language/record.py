@@ -6,7 +6,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import asdict
 from fractions import Fraction
-from typing import Any
+from typing import Any, get_args
 
 from epclab.language import priors
 from epclab.language.constraints import Constraints, Trials
@@ -35,7 +35,7 @@ def prior_record(prior: priors.Prior) -> dict[str, Any]:
 
 
 def prior_from_record(saved: Mapping[str, Any]) -> priors.Prior:
-    kinds = {name: getattr(priors, name) for name in priors.__all__}
+    kinds = {kind.__name__: kind for kind in get_args(priors.Prior)}
     return kinds[saved["kind"]](**{key: value for key, value in saved.items() if key != "kind"})
 
 

@@ -17,9 +17,7 @@ from epclab.data.limits import check_size
 from epclab.data.names import HISTORY_NAMES, as_list
 from epclab.data.parts import Parts, last_captures
 from epclab.data.read import cells
-from epclab.data.read.captures import covariates as capture_covariates
-from epclab.data.read.captures import events as capture_events
-from epclab.data.read.captures import slips as capture_slips
+from epclab.data.read.captures import covariates as capture_covariates, events as capture_events, slips as capture_slips
 from epclab.data.read.captures.columns import as_argument, find_event, find_id, holds_years_or_dates
 from epclab.data.read.captures.covariates import Places
 from epclab.data.read.captures.occasions import (

@@ -13,8 +13,7 @@ from epclab.data.account import announce
 from epclab.data.histories import Histories, histories_of
 from epclab.data.limits import check_size
 from epclab.data.parts import Parts
-from epclab.data.read.captures import covariates as capture_covariates
-from epclab.data.read.captures import slips as capture_slips
+from epclab.data.read.captures import covariates as capture_covariates, slips as capture_slips
 from epclab.data.read.captures.covariates import Places
 from epclab.data.read.captures.occasions import settle_gaps
 from epclab.data.read.captures.seasons import checked_season_start

@@ -1,0 +1,5 @@
+"""The litter size path analysis on the natural scale, and simulated data for it."""
+
+from epclab.analysis.litters import effects, example, simulate, surviving_young
+
+__all__ = ["effects", "example", "simulate", "surviving_young"]
