@@ -164,7 +164,7 @@ def test_the_wheel_carries_the_notebooks_and_runs_outside_the_checkout(tmp_path)
 
     command("simulate", "--seed", "1")
     assert "compiling the engine" in command("fit", "simulated.csv").stderr and any(
-        (tmp_path / "cache").rglob("kernel*.nbi")
+        (tmp_path / "cache").rglob("evaluate*.nbi")
     )
     assert not command("report", "00_tour").stderr
     page = (tmp_path / "00_tour.html").read_text()

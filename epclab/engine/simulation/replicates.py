@@ -47,7 +47,7 @@ class Replicator:
             # Dates and the like are known only at captures. The other cells borrow from those.
             if values.ndim == 2 and (holes := pd.isna(values)).any() and not holes.all():
                 values[holes] = rng.choice(values[~holes], holes.sum())
-        plan = parts_of(data, 
+        plan = parts_of(data,
             events=data.events[animals], covariates=covariates, unsurveyed=data.unsurveyed[animals],
             counts=None, ids=None, lost=None, states=None,
         )  # fmt: skip
