@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,66 +11,18 @@ import pandas as pd
 from epclab._errors import InputError, checked_seed, whole_number
 from epclab._version import __version__
 from epclab.data.histories import Histories
-from epclab.data.litters import LitterData
 from epclab.engine.checks.ambiguous_names import ambiguous_names
-from epclab.engine.likelihood import available_threads, likelihood_of
+from epclab.engine.likelihood import likelihood_of
 from epclab.engine.simulation.replicates import Replicator
-from epclab.inference.path_posterior import PathPosterior
 from epclab.inference.results.posterior import Posterior
 from epclab.inference.results.result import announce, selection_warning
-from epclab.inference.sampling.nuts import Chains, Settings, chain_lengths, diagnostics, run_nuts, sampling_warnings
-from epclab.inference.sampling.regression import RegressionDensity
+from epclab.inference.sample_histories import sample_histories
+from epclab.inference.sample_path_model import sample_path_model
+from epclab.inference.sampling.nuts import Settings, chain_lengths, diagnostics, sampling_warnings
 from epclab.inference.space.prior_choice import PriorChoice
-from epclab.inference.space.space import Space
 from epclab.language.model import Model, require_model
 from epclab.language.paths import PathModel
 from epclab.language.priors import Prior
-from epclab.language.statement import require_known
-
-
-def sample_histories(
-    model: Model, data: Histories, min_captures: int, settings: Settings, seed: int
-) -> tuple[dict[str, np.ndarray], Chains]:
-    likelihood = likelihood_of(model, data, min_captures)
-    likelihood.layout.check_fixed()
-    space = Space(likelihood.layout, PriorChoice(likelihood.layout))
-    if not space.size:
-        raise InputError("Every parameter is fixed, so there is nothing to sample. Use epc.loglik.")
-    spare = max(1, (settings.cores or available_threads()) // settings.chains)
-    density = likelihood.objective(space.program, threads=spare)
-    if not np.isfinite(density(space.central_point())[0]):
-        raise InputError(
-            f"{data.source}: the fixed values give some history probability 0. Check them with epc.loglik."
-        )
-    chains = run_nuts(density, space.size, space.random_point, settings, seed)
-    x = np.array([[space.parameters(point) for point in chain] for chain in np.array(chains.points, order="C")])
-    x[np.isnan(chains.points[:, :, 0])] = np.nan
-    return likelihood.layout.values(x), chains
-
-
-def _sample_paths(model: PathModel, data: Any, settings: Settings, seed: int) -> PathPosterior:
-    """The parts share no parameter, so each is sampled apart: small posteriors mix faster than one large one."""
-    if not isinstance(data, LitterData):
-        raise InputError(f"A path model needs data such as epc.datasets.litter_size(), not {type(data).__name__}.")
-    require_known("table", [part.table for part in model.regressions.values()], data.tables)
-    densities = [RegressionDensity(name, part, data.tables[part.table]) for name, part in model.regressions.items()]
-    likelihood_of(model.survival, data.histories)
-    # NumPy holds the interpreter's lock, so the regressions gain nothing from a second core.
-    parts = [functools.partial(density.sample, replace(settings, cores=1)) for density in densities]
-    parts.append(functools.partial(sample_histories, model.survival, data.histories, 1, settings))
-    samples: dict[str, np.ndarray] = {}
-    diverging = np.zeros((settings.chains, settings.draws), bool)
-    for part, part_seed in zip(parts, np.random.SeedSequence(seed).generate_state(len(parts)).tolist()):
-        found, chains = part(part_seed)
-        if chains.interrupted:
-            raise KeyboardInterrupt
-        samples |= found
-        diverging |= chains.diverging
-    table = diagnostics(samples)
-    messages = sampling_warnings(table, diverging, chain_lengths(samples), False)
-    messages += ambiguous_names(model.survival, data.histories)
-    announce(messages)
-    return PathPosterior(model, data, seed, tuple(messages), __version__, samples, table, diverging)
 
 
 def sample(
@@ -99,7 +49,7 @@ def sample(
     if isinstance(model, PathModel):
         if priors or min_captures != 1:
             raise InputError("A path model takes its priors from its parts, and every animal however often caught.")
-        return _sample_paths(model, data, settings, seed)
+        return sample_path_model(model, data, settings, seed)
     if priors:
         model = require_model(model).with_priors(priors)
         PriorChoice(likelihood_of(model, data, min_captures).layout).check_used(priors)

@@ -143,7 +143,7 @@ def test_an_interrupt_keeps_the_draws_so_far(monkeypatch):
 
         return run_nuts(counted, *arguments)
 
-    monkeypatch.setattr("epclab.inference.sample.run_nuts", run_until_interrupted)
+    monkeypatch.setattr("epclab.inference.sample_histories.run_nuts", run_until_interrupted)
     data = epc.simulate(BEAR, BEAR.example, releases=5, seed=1)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:

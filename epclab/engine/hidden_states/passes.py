@@ -23,7 +23,7 @@ class Passes:
 
     def __init__(self, records: Records, x: np.ndarray, chosen: np.ndarray) -> None:
         self.matrices, self.which, self.vectors = records.dense(x, chosen)
-        self.first, _, self.end, _ = records.spans[chosen].T
+        self.first, self.end = records.first[chosen], records.end[chosen]
         self.moving = records.moving[chosen]
         self.occasions = self.moving.shape[1]
 

@@ -68,6 +68,10 @@ class Design:
             self._add_regressions(formula, layout)
 
     @property
+    def is_regression(self) -> bool:
+        return self.starts is None
+
+    @property
     def distinct_values(self) -> int:
         merged = self.starts if self.lengths is None and self.starts is not None else self._twins
         return self.patterns.count if merged is None else len(np.unique(merged))

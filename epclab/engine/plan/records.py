@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from epclab.data.histories import Histories
@@ -18,6 +20,14 @@ Column = dict[int, Expression]
 OUTSIDE, UNSURVEYED, UNSURVEYED_ALIVE, UNSEEN_ALIVE, ANY_FIRST_EVENT, EVENTS = range(6)
 
 
+class Dense(NamedTuple):
+    """The numbers of some records, written out in full."""
+
+    transitions: np.ndarray  # the distinct transition matrices: (matrices, states, states)
+    which: np.ndarray  # the one that leaves each cell: (records, occasions)
+    events: np.ndarray  # each state's probability of giving the cell's event: (records, occasions, states)
+
+
 class Records:
     """With `seen_again`, each record is followed, after all the others, by its twin that was never seen again."""
 
@@ -32,6 +42,7 @@ class Records:
             last, end = np.concatenate([last, first]), np.concatenate([end, np.full(count, width - 1)])
             self.animal, first, unsurveyed = np.tile(self.animal, 2), np.tile(first, 2), np.tile(unsurveyed, (2, 1))
         self.spans = np.column_stack([first, last, end, np.arange(len(events)) >= count]).astype(np.int64)
+        self.first, self.last, self.end = first, last, end
         self.weights = data.counts[self.animal].astype(float)
 
         occasion = np.arange(width)
@@ -81,7 +92,7 @@ class Records:
         observed = self.states_using(choice).max(axis=1)[self.kinds]
         return observed | self.moving if choice in self.in_transition else observed
 
-    def dense(self, x: np.ndarray, records: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def dense(self, x: np.ndarray, records: np.ndarray) -> Dense:
         """The distinct transition matrices, which one leaves each cell, and each cell's vector (records, T, states)."""
         binding, resolved, events = self.binding, resolved_of(self.model), len(self.model.events)
         kinds = self.kinds[records]
@@ -94,4 +105,4 @@ class Records:
         ):
             matrices, which = binding.matrices(step, x, records)
             vectors[cells] *= matrices[which[cells], :, codes[cells]]
-        return (*binding.matrices(resolved.transition, x, records), vectors)
+        return Dense(*binding.matrices(resolved.transition, x, records), vectors)
