@@ -1,6 +1,7 @@
 import contextlib
 import datetime
 import gzip
+import warnings
 import zipfile
 
 import numpy as np
@@ -230,39 +231,44 @@ def test_size_limits(read, tmp_path):
         read("1" * 6000 + " 1;", "long.inp")
 
 
+def quietly_built(*arguments, **options):
+    """Odd labels rightly raise doubts when the histories are made. Reading them back must raise none."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", epc.DataWarning)
+        return epc.Histories(*arguments, **options)
+
+
 @st.composite
 def histories(draw):
-    count, width = draw(st.integers(1, 5)), draw(st.integers(2, 5))
-    texts = st.text("ab =+-@'\",;/*%[]:\n\té<0.", max_size=5) | st.sampled_from(["NA", "007", "id", "1", "ch", "count"])
-
     def several(kind, size, **options):
         return draw(st.lists(kind, min_size=size, max_size=size, **options))
 
+    def one_of(*choices):
+        return draw(st.sampled_from(choices))
+
+    count = draw(st.integers(1, 5))
+    width = draw(st.integers(2, 5))
+    texts = st.text("ab =+-@'\",;/*%[]:\n\té<0.", max_size=5) | st.sampled_from(["NA", "007", "id", "1", "ch", "count"])
+    numbers = st.floats(-1e6, 1e6).filter(lambda value: value != -99999) | st.just(np.nan)
+
     events = np.reshape(several(st.integers(0, 12), count * width), (count, width))
-    events[:, 0] |= ~events.any(axis=1)
-    numbers, names = (
-        st.floats(-1e6, 1e6).filter(lambda v: v != -99999) | st.just(np.nan),
-        several(texts.filter(bool), 4, unique=True),
-    )
-    return epc.Histories(
+    never_seen = ~events.any(axis=1)
+    events[never_seen, 0] = 1
+    number_name, text_name, varying_name, occasion_name = several(texts.filter(bool), 4, unique=True)
+    covariates = {
+        number_name: several(numbers, count),
+        text_name: several(texts, count),
+        varying_name: np.reshape(several(numbers, count * width), (count, width)),
+    }
+    return quietly_built(
         events,
-        {
-            names[0]: several(numbers, count),
-            names[1]: several(texts, count),
-            names[2]: np.reshape(several(numbers, count * width), (count, width)),
-        },
+        covariates,
         counts=several(st.integers(1, 999), count),
-        ids=draw(
-            st.sampled_from(
-                [None, several(texts, count, unique=True), several(st.integers(-5, 9999), count, unique=True)]
-            )
+        ids=one_of(None, several(texts, count, unique=True), several(st.integers(-5, 9999), count, unique=True)),
+        occasions=one_of(
+            None, several(st.integers(1990, 2020), width, unique=True), several(texts, width, unique=True)
         ),
-        occasions=draw(
-            st.sampled_from(
-                [None, several(st.integers(1990, 2020), width, unique=True), several(texts, width, unique=True)]
-            )
-        ),
-        occasion_covariates={names[3]: several(numbers, width)},
+        occasion_covariates={occasion_name: several(numbers, width)},
         intervals=several(st.sampled_from([1, 0.5]), width - 1),
         unsurveyed=(events == 0) & draw(st.booleans()),
         lost=several(st.booleans(), count),
@@ -278,6 +284,14 @@ def test_what_we_write_we_read_back(data, ending, tmp_path):
     back = epc.read_histories(epc.write_histories(data, tmp_path / f"out.{ending}"))
     assert back.checksum == data.checksum
     assert (back.ids.tolist(), back.occasions, back.simulated) == (data.ids.tolist(), data.occasions, data.simulated)
+
+
+@pytest.mark.parametrize("ending", ["csv", "inp", "txt"])
+def test_labels_that_look_alike_are_read_back_in_silence(ending, tmp_path):
+    with pytest.warns(epc.DataWarning, match="look alike"):
+        data = epc.Histories([[1, 0], [1, 1]], {"site": [" ]", ",]"]})
+    back = epc.read_histories(epc.write_histories(data, tmp_path / f"out.{ending}"))
+    assert back.covariates["site"].tolist() == [" ]", ",]"]
 
 
 def test_large_codes_and_covariates_by_year_are_read_back(tmp_path):
