@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, listing
+from epclab._version import __version__
 from epclab.data.litters import LitterData
-from epclab.inference.results.posterior import Draws
-from epclab.inference.results.result import Shown, draw_summary
+from epclab.inference.results.draws import Sampled, draw_summary, draws_of
+from epclab.inference.results.result import Shown
 from epclab.inference.sampling.nuts import inference_data
 from epclab.language.formula import softmax
 from epclab.language.paths import SURVIVAL, PathModel, covariates_of, formulas_by_response
@@ -27,7 +28,7 @@ def with_direction(draws: Mapping[str, np.ndarray], level: float) -> pd.DataFram
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PathPosterior(Draws, Shown):
+class PathPosterior(Sampled, Shown):
     model: PathModel
     data: LitterData
     seed: int
@@ -39,11 +40,13 @@ class PathPosterior(Draws, Shown):
 
     def coefficients(self, level: float = 0.95) -> pd.DataFrame:
         """Path coefficients and standard deviations, without the single years and cohorts."""
-        return with_direction({name: draws for name, draws in self._draws().items() if ":(" not in name}, level)
+        return with_direction(
+            {name: draws for name, draws in draws_of(self).pooled().items() if ":(" not in name}, level
+        )
 
     def r_squared(self, level: float = 0.95) -> pd.DataFrame:
         """For each normal regression, one minus the residual variance over the variance of the response."""
-        draws = self._draws()
+        draws = draws_of(self).pooled()
         shares = {
             response: 1 - draws[f"{response}:sd"] ** 2 / self.data.tables[part.table][response].var()
             for response, part in self.model.regressions.items()
@@ -64,7 +67,7 @@ class PathPosterior(Draws, Shown):
 
     def _slope(self, cause: str, response: str) -> np.ndarray:
         """For each draw, the change in the response per unit of the cause, averaged over the observed cases."""
-        table, draws = self._individuals(response), self._draws()
+        table, draws = self._individuals(response), draws_of(self).pooled()
         low, high = (table[cause] - 0.01, table[cause] + 0.01)
         if isinstance(self.model.regressions[cause].formula, Mapping):  # a count: from its least value to the next
             low, high = (pd.Series(value, table.index) for value in np.unique(table[cause])[:2])
@@ -102,7 +105,30 @@ class PathPosterior(Draws, Shown):
 
     def to_arviz(self) -> Any:
         """The draws for ArviZ."""
-        return inference_data(self._groups())
+        return inference_data(draws_of(self).arviz_groups())
 
     def _headline(self) -> str:
-        return f"{self.model.name}, posterior from {self.data!r}: {self._about_draws()}, seed {self.seed}"
+        return f"{self.model.name}, posterior from {self.data!r}: {draws_of(self).about_chains()}, seed {self.seed}"
+
+
+def path_posterior_of(
+    *,
+    model: PathModel,
+    data: LitterData,
+    seed: int,
+    warnings: Sequence[str],
+    samples: Mapping[str, np.ndarray],
+    diagnostics: pd.DataFrame,
+    diverging: np.ndarray,
+) -> PathPosterior:
+    """A new posterior, stamped with this version of epclab. The arrays are (chains, draws)."""
+    return PathPosterior(
+        model=model,
+        data=data,
+        seed=seed,
+        warnings=tuple(warnings),
+        version=__version__,
+        _samples=samples,
+        _diagnostics=diagnostics,
+        _diverging=diverging,
+    )

@@ -10,7 +10,7 @@ import pandas as pd
 
 from epclab._errors import InputError, listing
 from epclab.inference.results.places import At, assumed_for, groups_never_met, places_asked_for
-from epclab.inference.results.result import Result, with_caveats
+from epclab.inference.results.result import Result, with_caveats, workings_of
 from epclab.language.model import Model, constraints_of, resolved_of, statement_of
 from epclab.language.values import outcome_lookup
 
@@ -91,16 +91,16 @@ def derive(
         def quantities(values: Values) -> dict[str, Any]:
             return _quantities(model, function, values, resolved_of(model).rates(values, place))
 
-        return result._summarised(quantities, level, at=place)
+        return workings_of(result).summarised(quantities, level, at=place)
 
     is_several = isinstance(at, pd.DataFrame) or any(np.ndim(value) for value in (at or {}).values())
     rows = places_asked_for(at).to_dict("records") if is_several else [at or {}]
     in_use = {name for formula in resolved_of(model).formulas.values() for name in formula.variables}
     # A table may carry other columns, such as ids.
     names = [name for name in rows[0] if name in in_use or not isinstance(at, pd.DataFrame)]
-    places = [result._place({name: row[name] for name in names}) for row in rows]
+    places = [workings_of(result).place({name: row[name] for name in names}) for row in rows]
     varying = _varying_that_matter(result, function, places[0])
-    if problems := groups_never_met([result._likelihood.binding.designs[name] for name in varying], places):
+    if problems := groups_never_met([workings_of(result).likelihood.binding.designs[name] for name in varying], places):
         raise InputError(problems)
     tables = [summarised(place) for place in places]
     table = tables[0]

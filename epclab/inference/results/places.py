@@ -16,6 +16,9 @@ from epclab.language.formula import Formula, single_value
 MOST_PATTERNS = 500
 AVERAGE = "an average one"
 
+# One value for each covariate: a number, or the name of a group.
+Place: TypeAlias = Mapping[str, Any]
+# What a user may ask for: one or several values for each covariate, or a table with a place in each row.
 At: TypeAlias = Mapping[str, Any] | pd.DataFrame
 
 

@@ -1,0 +1,60 @@
+"""What lies behind a `Posterior`: its chains, and the likelihood of each record in each draw."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from epclab.inference.results.draws import Draws, draw_summary
+from epclab.inference.results.places import Place
+from epclab.inference.results.workings import Quantities, Workings
+from epclab.language.expressions import Choice
+from epclab.language.model import resolved_of
+
+
+@dataclass(frozen=True, eq=False)
+class PosteriorWorkings(Workings):
+    chains: Draws
+
+    def draws(self) -> dict[str, np.ndarray]:
+        return self.chains.pooled()
+
+    def summarised(
+        self, quantities: Quantities, level: float, most_draws: int | None = None, at: Place | None = None
+    ) -> pd.DataFrame:
+        count = int(self.chains.is_drawn.sum())
+        evenly_spaced = np.linspace(0, count - 1, min(most_draws or count, count)).astype(int)
+        found = quantities({name: draws[evenly_spaced] for name, draws in self.draws().items()})
+        columns = [np.broadcast_to(values, len(evenly_spaced)) for values in found.values()]
+        return draw_summary(np.column_stack(columns), pd.Index(list(found)), level)
+
+    def predicted(self, choice: Choice, places: Sequence[Place], level: float) -> pd.DataFrame:
+        resolved = resolved_of(self.model)
+
+        def rates_by_row(values: dict[str, np.ndarray]) -> dict[int, np.ndarray]:
+            rates: list[np.ndarray] = []
+            for place in places:
+                rates += resolved.rates(values, place, [choice]).values()
+            return dict(enumerate(rates))
+
+        return self.summarised(rates_by_row, level)
+
+    @cached_property
+    def pointwise_loglik(self) -> np.ndarray:
+        """The log-likelihood (draws, records), for the draws that ArviZ gets."""
+        layout = self.likelihood.layout
+        groups = self.chains.arviz_groups()
+        count = groups["sample_stats"]["diverging"].size
+        # A parameter vector for each draw. Starting from the means puts the fixed values in place.
+        vectors = np.tile(layout.vector(self.chains.means()), (count, 1))
+        for name, values in groups["posterior"].items():
+            vectors[:, layout.slots[name]] = values.ravel()
+        for shares in layout.shares:
+            if not shares.choice.is_simplex:
+                # A probability is followed by its complement, which has no draws of its own.
+                vectors[:, shares.start + 1] = 1 - vectors[:, shares.start]
+        return np.array([self.likelihood.per_record(vector) for vector in vectors])
