@@ -2,32 +2,65 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError
-from epclab.analysis.projection import AGES, Projection
+from epclab.analysis.population_figures import elasticities, lifetime_figures, long_run, share_reaching_oldest_age
+from epclab.analysis.projection import AGES, Projection, Values
 from epclab.inference.results.places import about_assumed, groups_never_met
-from epclab.inference.results.result import Result, Shown, about_arbitrary, announce
+from epclab.inference.results.result import Result, Shown, about_arbitrary, announce, workings_of
 from epclab.language.expressions import outcome_of
 from epclab.language.model import Model, constraints_of, model_of, require_model, resolved_of, statement_of
 from epclab.language.statement import Reproduction, choices_in_reproduction, recruits_of, young_of
 from epclab.language.values import as_values
 
-DRAWS = 1_000
+# Each draw has a matrix of its own, so a life cycle with many stages gets fewer draws.
+MOST_DRAWS = 1_000
+LEAST_DRAWS = 200
+CELLS_IN_ALL_DRAWS = 2e6
+# Holding rates constant in old age is worth a warning if more than this share of the recruits get that old.
+NOTABLE_SHARE = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Demography(Shown):
-    """From a fit or a posterior, the tables have intervals. Without recruitment, they hold what survival alone gives.
+    """The population of females that a model's rates imply. `epc.demography` makes one.
 
-    `projection` has the present stage in columns and the next in rows, as population biologists write it. Life
-    expectancy counts the occasions on which a newly independent female is alive, the first included. Lifetime
-    success counts young of both sexes.
+    From a fit or a posterior, the tables have intervals; from plain values, they have the one column `estimate`. If the
+    model does not say how young join the population, there is only what survival alone gives.
+
+    Attributes
+    ----------
+    model : Model
+        The model whose rates were used.
+    simulated : bool
+        Whether the rates were estimated from simulated data.
+    projection : pandas.DataFrame
+        The population matrix, with the present stage in columns and the next in rows, as population biologists write
+        it. A stage is a living state, or one at a given age if rates depend on age.
+    stable_structure : pandas.DataFrame
+        The share of females in each living state, in the long run.
+    elasticities : pandas.DataFrame
+        For each parameter, the proportional change in the growth rate for a proportional change in that parameter.
+    sex_ratio : float
+        The share of females among the young.
+    warnings : tuple of str
+        What the figures take for granted.
+
+    Examples
+    --------
+    The growth of a polar bear population depends above all on the survival of independent females:
+
+    >>> bears = epc.models.polar_bear()
+    >>> population = epc.demography(bears, bears.example)
+    >>> population.elasticities["estimate"].idxmax()
+    'phi'
+    >>> print(population.projection.at["J3", "J2"])
+    0.93
     """
 
     model: Model
@@ -40,91 +73,273 @@ class Demography(Shown):
     _summary: pd.DataFrame
 
     def summary(self) -> pd.DataFrame:
+        """Growth, and the life of an average female.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Those of these rows that the model can give. `growth_rate` is the factor by which the population grows in
+            one step. `life_expectancy` counts the occasions on which a newly independent female is alive, the first
+            included. `litter_interval` is the mean wait from one litter to the next, for a mother who stays alive.
+            `lifetime_success` counts the young of both sexes that she raises.
+
+        Examples
+        --------
+        With a survival of 0.8, life expectancy is 1 / (1 - 0.8):
+
+        >>> epc.demography(epc.models.cjs(), {"phi": 0.8, "p": 0.5}).summary().round(2)
+                         estimate
+        life_expectancy       5.0
+        """
         return self._summary.copy()
 
     @property
     def growth_rate(self) -> float:
+        """The factor λ by which the population grows in one step: the dominant eigenvalue of `projection`.
+
+        From a posterior it is the mean over draws. A model that does not say how young join the population has none,
+        and raises an `InputError`.
+
+        Examples
+        --------
+        >>> bears = epc.models.polar_bear()
+        >>> round(epc.demography(bears, bears.example).growth_rate, 2)
+        0.99
+        """
         if "growth_rate" not in self._summary.index:
             raise InputError(self.warnings[0])
-        return float(self._summary.iloc[:, 0]["growth_rate"])
+        # The first column is a fit's "estimate" or a posterior's "mean".
+        return float(self._summary.loc["growth_rate"].iloc[0])
 
     def _headline(self) -> str:
-        return (
-            f"Demography of females, with {self.sex_ratio:.0%} of the young female"
-            + ("; lifetime success counts young of both sexes" if "lifetime_success" in self._summary.index else "")
-            + (" (from simulated data)" if self.simulated else "")
-        )
+        headline = f"Demography of females, with {self.sex_ratio:.0%} of the young female"
+        if "lifetime_success" in self._summary.index:
+            headline += "; lifetime success counts young of both sexes"
+        if self.simulated:
+            headline += " (from simulated data)"
+        return headline
 
 
-def _quantities(projection: Projection) -> dict[tuple[str, str], np.ndarray]:
-    found = {("summary", name): values for name, values in projection.lifetime().items()}
-    if not projection.reproduces:
-        return found
-    growth, structure, worth = projection.dominant()
-    by_state = structure.reshape(len(growth), projection.ages, -1).sum(axis=1)
-    return (
-        {("summary", "growth_rate"): growth}
-        | found
-        | {("structure", state): shares for state, shares in zip(projection.states, by_state.T)}
-        | {("elasticity", name): values for name, values in projection.elasticities(growth, structure, worth).items()}
-    )
+def demography(
+    source: Model | Result,
+    values: Mapping[str, float] | None = None,
+    *,
+    sex_ratio: float = 0.5,
+    at: Mapping[str, object] | None = None,
+    reproduction: Reproduction | None = None,
+    level: float = 0.95,
+) -> Demography:
+    """The population that a model's rates imply: its growth, its structure, and the life of an average female.
+
+    The population matrix is the model's own transition matrix among the living, plus the daughters who become
+    independent at each step. Call `demography(model, values)`, or `demography(fit)` for intervals.
+
+    Parameters
+    ----------
+    source : Model, Fit or Posterior
+        Where the rates come from.
+    values : mapping of str to float, optional
+        The values of a model's parameters. A fit or a posterior brings its own.
+    sex_ratio : float
+        The share of females among the young.
+    at : mapping, optional
+        The covariates at which to take the rates. An age there is that of a recruit, who then grows older. By default
+        that is the time from birth to independence, where the model shows it.
+    reproduction : Reproduction, optional
+        How young join the population, where the model does not say.
+    level : float
+        The coverage of the intervals.
+
+    Returns
+    -------
+    Demography
+        The growth rate, lifetime figures, the population matrix, the stable structure and the elasticities.
+
+    Examples
+    --------
+    A bird survives with probability 0.7, and a survivor raises one young, which is a daughter half of the time. So the
+    population grows by 0.7 × (1 + 0.5) a year:
+
+    >>> one_young = epc.Reproduction(young={"alive": 1}, recruit="alive")
+    >>> birds = epc.demography(epc.models.cjs(), {"phi": 0.7, "p": 0.5}, reproduction=one_young)
+    >>> round(birds.growth_rate, 2)
+    1.05
+    """
+    if isinstance(source, Result) and values is None:
+        return _from_result(source, sex_ratio=sex_ratio, at=at or {}, reproduction=reproduction, level=level)
+    if not isinstance(source, Result) and values is not None:
+        return _from_values(require_model(source), values, sex_ratio=sex_ratio, at=at or {}, reproduction=reproduction)
+    raise InputError("Give demography a model and values, or a fit or posterior alone.")
 
 
-def _with_reproduction(model: Model, reproduction: Reproduction) -> Model:
+def _from_values(
+    stated: Model,
+    values: Mapping[str, float],
+    *,
+    sex_ratio: float,
+    at: Mapping[str, object],
+    reproduction: Reproduction | None,
+) -> Demography:
+    model = _with_reproduction(stated, reproduction)
+    projection = Projection(model, as_values(values), at, sex_ratio, interval=1.0)
+    messages = _assumptions(model, projection, at) + _about_apparent_survival(model, projection.reproduces)
+    resolved_of(model).warn_of_slips(values, at)
+    estimates = {row: only_draw[0] for row, only_draw in _figures(projection).items()}
+    return _assembled(stated, projection, pd.Series(estimates).to_frame("estimate"), messages, simulated=False)
+
+
+def _from_result(
+    result: Result, *, sex_ratio: float, at: Mapping[str, object], reproduction: Reproduction | None, level: float
+) -> Demography:
+    workings = workings_of(result)
+    # The typical age in the data is not that of a recruit.
+    place = {name: value for name, value in workings.place(at).items() if name not in AGES or name in at}
+    model = _with_reproduction(result.model, reproduction)
+    usual_interval = float(np.median(result.data.intervals))
+
+    def project(values: Values) -> Projection:
+        return Projection(model, values, place, sex_ratio, usual_interval)
+
+    at_estimates = project(result.values)
+    messages = _assumptions(model, at_estimates, place)
+
+    draws = int(np.clip(CELLS_IN_ALL_DRAWS / len(at_estimates.stages) ** 2, LEAST_DRAWS, MOST_DRAWS))
+    with np.errstate(invalid="ignore"):  # a draw with no deaths has an infinite life expectancy
+        table = workings.summarised(lambda values: _figures(project(values)), level, most_draws=draws)
+
+    varying = workings.likelihood.binding.varying_in(at_estimates.choices)
+    for problem in groups_never_met(varying, at_estimates.places):
+        messages.append(f"{problem} The first of these stands in for it.")
+    arbitrary = about_arbitrary(table.loc["summary"])
+    announce(arbitrary)
+    apparent = _about_apparent_survival(model, at_estimates.reproduces)
+    if at_estimates.reproduces and not result.data.simulated:
+        announce(apparent)
+    messages += arbitrary + apparent
+    return _assembled(result.model, at_estimates, table, messages, simulated=result.data.simulated)
+
+
+def _with_reproduction(model: Model, reproduction: Reproduction | None) -> Model:
+    if reproduction is None:
+        return model
     if not isinstance(reproduction, Reproduction):
         raise InputError(f"reproduction must be an epc.Reproduction, not {type(reproduction).__name__}.")
+    statement = statement_of(model)
+
     # A ready-made model's parameter is meant by its name, whatever description the user's own copy has.
-    own = statement_of(model).choices
-    namesakes = [c for c in choices_in_reproduction(reproduction) if c.name in own and c.members == own[c.name].members]
-    swaps = {(choice, k): outcome_of(own[choice.name], k) for choice in namesakes for k in range(choice.size)}
-    young, recruits = (
-        {state: cell.substitute(swaps) for state, cell in cells.items()}
-        for cells in (young_of(reproduction), recruits_of(reproduction))
-    )
-    statement = replace(statement_of(model), reproduction=Reproduction(young, recruits, reproduction.births))
+    swaps = {}
+    for choice in choices_in_reproduction(reproduction):
+        namesake = statement.choices.get(choice.name)
+        if namesake is not None and namesake.members == choice.members:
+            for outcome in range(choice.size):
+                swaps[choice, outcome] = outcome_of(namesake, outcome)
+    young = {state: number.substitute(swaps) for state, number in young_of(reproduction).items()}
+    recruits = {state: share.substitute(swaps) for state, share in recruits_of(reproduction).items()}
+
+    statement = replace(statement, reproduction=Reproduction(young, recruits, reproduction.births))
     statement.check()
     return model_of(statement, constraints_of(model))
 
 
-def _usual_interval(source: Model | Result) -> float:
-    return float(np.median(source.data.intervals)) if isinstance(source, Result) else 1.0
+def _figures(projection: Projection) -> dict[tuple[str, str], np.ndarray]:
+    """Every figure in every draw, under the table that it belongs to and its row there."""
+    lifetime = {("summary", name): draws for name, draws in lifetime_figures(projection).items()}
+    if not projection.reproduces:
+        return lifetime
+
+    stable = long_run(projection)
+    found = {("summary", "growth_rate"): stable.growth_rate, **lifetime}
+    by_age_and_state = stable.structure.reshape(projection.draws, projection.ages, len(projection.states))
+    by_state = by_age_and_state.sum(axis=1)
+    for position, state in enumerate(projection.states):
+        found["structure", state] = by_state[:, position]
+    for name, draws in elasticities(projection, stable).items():
+        found["elasticity", name] = draws
+    return found
 
 
-def _assumptions(model: Model, projection: Projection, place: Mapping[str, Any]) -> list[str]:
+def _assembled(
+    model: Model, projection: Projection, figures: pd.DataFrame, messages: Sequence[str], simulated: bool
+) -> Demography:
+    def part(table: str) -> pd.DataFrame:
+        return figures[figures.index.get_level_values(0) == table].droplevel(0)
+
+    from_columns_to_rows = projection.matrix()[0].T
+    return Demography(
+        model=model,
+        simulated=simulated,
+        projection=pd.DataFrame(from_columns_to_rows, index=projection.stages, columns=projection.stages),
+        stable_structure=part("structure"),
+        elasticities=part("elasticity"),
+        sex_ratio=projection.sex_ratio,
+        warnings=tuple(messages),
+        _summary=part("summary"),
+    )
+
+
+def _assumptions(model: Model, projection: Projection, place: Mapping[str, object]) -> list[str]:
     """What the figures take for granted, each with the way to change it."""
-    taken = {**resolved_of(model).typical_covariates(), **place}
-    messages = about_assumed({name: value for name, value in taken.items() if name in projection.covariates})
-    if "age" in projection.first_ages and "age" not in place:
+    resolved = resolved_of(model)
+    messages = []
+    # This one comes first, because `Demography.growth_rate` gives the first warning as its reason for refusing.
+    if not projection.reproduces:
         messages.append(
-            f"A recruit starts at age {projection.first_ages['age']:g}. Choose another with at={{'age': ...}}."
+            f"The model '{model.name}' does not say how young join the population, so it has no growth rate. Give "
+            "reproduction=epc.Reproduction(young={state: number}, recruit=state)."
         )
-    if projection.is_cut_short and (oldest := projection.reaching_oldest_age()) > 0.01:
-        messages.append(
-            f"Rates are held constant after {projection.ages} steps of life, which {oldest:.0%} of the recruits reach. "
-            "Age classes, as in classes(age, 10, 60), are followed further."
-        )
+    taken = {**resolved.typical_covariates(), **place}
+    messages += about_assumed({name: value for name, value in taken.items() if name in projection.covariates})
+    messages += _about_ages(projection, place)
     if projection.interval != 1:
         messages.append(
             f"One step is the usual interval between occasions, {projection.interval:g} units of time. Growth is per "
             "step, and lifetimes are counted in steps."
         )
-    moves = resolved_of(model).transition.cells
-    if last := [state for state in projection.litters if not set(moves[state]) & set(projection.states)]:
-        messages.append(
-            f"Young join the population on the very occasion on which their parent is in '{last[0]}'. If they appear "
-            "a step later, let them enter through a state of their own, such as eggs."
-        )
-    for state, is_alive in resolved_of(model).last_stages.items():
+    messages += _about_parents_that_die(model, projection)
+    for state, is_alive in resolved.last_stages.items():
         kind = "a last stage of life" if is_alive else "a way of being dead"
         messages.append(f"'{state}' is taken for {kind}. To settle that, list the dead states in Model(dead=[...]).")
     return messages
 
 
+def _about_ages(projection: Projection, place: Mapping[str, object]) -> list[str]:
+    messages = []
+    if "age" in projection.first_ages and "age" not in place:
+        messages.append(
+            f"A recruit starts at age {projection.first_ages['age']:g}. Choose another with at={{'age': ...}}."
+        )
+    if projection.is_cut_short:
+        share = share_reaching_oldest_age(projection)
+        if share > NOTABLE_SHARE:
+            messages.append(
+                f"Rates are held constant after {projection.ages} steps of life, which {share:.0%} of the recruits "
+                "reach. Age classes, as in classes(age, 10, 60), are followed further."
+            )
+    return messages
+
+
+def _about_parents_that_die(model: Model, projection: Projection) -> list[str]:
+    """Where no parent outlives breeding, as with salmon, the young are seldom independent at once."""
+    moves = resolved_of(model).transition.cells
+    for state in projection.litters:
+        can_survive = any(later in projection.states for later in moves[state])
+        if not can_survive:
+            return [
+                f"Young join the population on the very occasion on which their parent is in '{state}'. If they "
+                "appear a step later, let them enter through a state of their own, such as eggs."
+            ]
+    return []
+
+
 def counts_leaving_as_death(model: Model) -> bool:
     """It does, unless the dead can be found."""
     resolved = resolved_of(model)
-    dead = [state for state in model.states if state not in resolved.living]
-    return all(event == model.events[0] for state in dead for event in resolved.observation.cells[state])
+    not_seen = model.events[0]
+    for state in model.states:
+        can_be_seen = any(event != not_seen for event in resolved.observation.cells[state])
+        if can_be_seen and state not in resolved.living:
+            return False
+    return True
 
 
 def _about_apparent_survival(model: Model, has_growth_rate: bool) -> list[str]:
@@ -134,59 +349,3 @@ def _about_apparent_survival(model: Model, has_growth_rate: bool) -> list[str]:
     if not has_growth_rate:
         return [f"{message} Life expectancy is therefore the time spent alive in that area."]
     return [f"{message} Immigrants are not counted, so a growth rate below 1 does not by itself show a decline."]
-
-
-def demography(
-    source: Model | Result,
-    values: Mapping[str, float] | None = None,
-    *,
-    sex_ratio: float = 0.5,
-    at: Mapping[str, Any] | None = None,
-    reproduction: Reproduction | None = None,
-    level: float = 0.95,
-) -> Demography:
-    """The population that a model's rates imply: `demography(model, values)`, or `demography(fit)` for intervals.
-
-    `sex_ratio` is the share of females among the young. `at` gives covariates; an age there is that of a recruit,
-    who then grows older. By default that is the time from birth to independence, where the model shows it.
-    `reproduction` says how young join the population, where the model does not.
-    """
-    if isinstance(source, Result) == (values is not None):
-        raise InputError("Give demography a model and values, or a fit or posterior alone.")
-    stated, place = (
-        (source.model, source._place(at)) if isinstance(source, Result) else (require_model(source), at or {})
-    )
-    place = {name: value for name, value in place.items() if name not in AGES or name in (at or {})}
-    model = stated if reproduction is None else _with_reproduction(stated, reproduction)
-
-    def project(numbers: Mapping[str, Any]) -> Projection:
-        return Projection(model, numbers, place, sex_ratio, _usual_interval(source))
-
-    central = project(source.values if isinstance(source, Result) else as_values(values))
-    messages = []
-    if not central.reproduces:
-        messages.append(
-            f"The model '{model.name}' does not say how young join the population, so it has no growth rate. Give "
-            "reproduction=epc.Reproduction(young={state: number}, recruit=state)."
-        )
-    messages += _assumptions(model, central, place)
-    apparent = _about_apparent_survival(model, central.reproduces)
-    if isinstance(source, Result):
-        draws = int(np.clip(2e6 / len(central.stages) ** 2, 200, DRAWS))
-        with np.errstate(invalid="ignore"):  # a draw with no deaths has an infinite life expectancy
-            table = source._summarised(lambda numbers: _quantities(project(numbers)), level, draws)
-        unmet = groups_never_met(source._likelihood.binding.varying_in(central.choices), central.places)
-        messages += [f"{problem} The first of these stands in for it." for problem in unmet]
-        arbitrary = about_arbitrary(table.loc["summary"])
-        messages += arbitrary
-        announce(arbitrary)
-        if central.reproduces and not source.data.simulated:
-            announce(apparent)
-    else:
-        resolved_of(model).warn_of_slips(values, at)
-        table = pd.Series({key: found[0] for key, found in _quantities(central).items()}).to_frame("estimate")
-    kinds = table.index.get_level_values(0)
-    summary, structure, elasticities = (table[kinds == k].droplevel(0) for k in ("summary", "structure", "elasticity"))
-    matrix = pd.DataFrame(central.matrix()[0].T, index=central.stages, columns=central.stages)
-    simulated = isinstance(source, Result) and source.data.simulated
-    return Demography(stated, simulated, matrix, structure, elasticities, sex_ratio, (*messages, *apparent), summary)
