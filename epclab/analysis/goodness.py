@@ -4,98 +4,60 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, checked_seed, whole_number
+from epclab.analysis.goodness_discrepancy import discrepancies, score
+from epclab.analysis.goodness_tables import counts_by_check, labels_by_check
 from epclab.data.histories import Histories
-from epclab.engine.likelihood import Likelihood
 from epclab.engine.simulation.replicates import Replicator
 from epclab.inference.results.derived import require_result
 from epclab.inference.results.fit import Fit
-from epclab.inference.results.result import Result, Shown
-from epclab.language.model import Model
+from epclab.inference.results.result import Result, Shown, workings_of
 
-# Cells expected to hold fewer than this are pooled, since one animal in such a cell would swamp the statistic.
-LEAST_EXPECTED = 2.0
+# The p-value below which a check has failed.
 FAILS_BELOW = 0.05
 # Allowing for the fit takes a regression on the replicates, with a term for each parameter.
-REPLICATES_PER_PARAMETER, SPARE_REPLICATES = 2, 20
+REPLICATES_PER_PARAMETER = 2
+SPARE_REPLICATES = 20
 # Too few replicates are topped up, as far as this number.
 MOST_UNASKED = 1_000
-
-
-def _tables(data: Histories, events: int) -> dict[str, np.ndarray]:
-    width = len(data.occasions)
-    record, occasion = np.nonzero(data.events)
-    again, weights, codes = occasion < data.last[record], data.counts[record], data.events[record, occasion].astype(int)
-    at_large = again | ((occasion < width - 1) & ~data.lost[record])
-    waits = np.where(again, np.roll(occasion, -1) - occasion - 1, width - 1)
-    pairs = (codes - 1) * (events - 1) + np.roll(codes, -1) - 1
-    return {
-        "time to next sighting": np.bincount(waits[at_large], weights[at_large], width),
-        "pairs of successive events": np.bincount(pairs[again], weights[again], (events - 1) ** 2),
-        "captures per animal": np.bincount(data.captures - 1, data.counts, width),
-        "m-array": np.bincount((occasion * width + waits)[at_large], weights[at_large], width * (width - 1)),
-    }
-
-
-def _labels(model: Model, data: Histories) -> list[list[str]]:
-    waits, codes = [*map(str, range(1, len(data.occasions))), "never"], range(1, len(model.events))
-    return [
-        waits,
-        [f"{a}→{b}" for a in codes for b in codes],
-        [str(count) for count in range(1, len(data.occasions) + 1)],
-        [f"{released}+{wait}" for released in data.occasions[:-1] for wait in waits],
-    ]
-
-
-def _score(fit: Fit, data: Histories, rng: np.random.Generator) -> np.ndarray:
-    """The slope of these data's likelihood at the fit's estimates: the direction in which a refit would move."""
-    likelihood = Likelihood(fit.model, data, fit.min_captures)
-    layout = likelihood.layout
-    slope = likelihood.natural(likelihood.binding.vector(fit.values, rng))[1]
-    for shares in layout.shares:
-        own = slope[shares.start : shares.start + shares.choice.size]
-        own -= own[
-            int(np.argmax([fit.values.get(name, 0) for name in shares.names])) if shares.choice.is_simplex else 1
-        ]
-    inside = [name for name in fit.values if not fit._information.is_at_end(name)]
-    return np.array([slope[layout.slots[name]] if name in layout.slots else 0.0 for name in inside])
-
-
-def _residuals(counts: np.ndarray, scores: np.ndarray | None) -> np.ndarray:
-    """Row 0 is observed. Each row is set against what its own refit would expect, to first order.
-
-    That expectation is the regression of the simulated counts on the simulated scores. Without it the observed
-    data, to which the model was fitted, would have an unfair advantage, and the test little power.
-    """
-    design = np.ones((len(counts), 1))
-    if scores is not None:
-        # Towards a probability at 0 or 1 the score is all but constant, and must not be scaled up into a signal.
-        design = np.hstack([design, scores / np.maximum(scores.std(axis=0), 1e-2)])
-    inverse = np.linalg.pinv(design[1:], rcond=1e-3)
-    leverage = ((design @ inverse) ** 2).sum(axis=1)
-    spread = np.sqrt(np.append(1 + leverage[0], np.maximum(1 - leverage[1:], 0.05)))
-    return (counts - design @ inverse @ counts[1:]) / spread[:, None]
-
-
-def _discrepancies(counts: np.ndarray, residuals: np.ndarray) -> np.ndarray:
-    """Pearson's statistic of each row."""
-    expected = counts[1:].mean(axis=0)
-    rare = expected < LEAST_EXPECTED
-    pooled = residuals[:, rare].sum(axis=1) ** 2 / max(expected[rare].sum(), LEAST_EXPECTED)
-    return ((residuals[:, ~rare] ** 2 / expected[~rare]).sum(axis=1) + pooled).round(9)
+# The counts in the tables of all the replicates together: 800 MB.
+MOST_CELLS = 10**8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GoodnessOfFit(Shown):
-    """`tables` holds each check's observed counts beside the mean and 95% range of the simulated ones.
+    """The observed data beside data simulated from the fitted model. `epc.goodness_of_fit` makes one.
 
-    `c_hat` is the observed discrepancy over the mean simulated one, all checks together; above 1 means more
-    variation than the model allows. A posterior predictive check gives none. `replicates` is the number that
-    was simulated.
+    Attributes
+    ----------
+    tables : mapping of str to pandas.DataFrame
+        For each check, the `observed` counts beside the mean (`expected`) and 95% range (`lower`, `upper`) of the
+        simulated ones. They show where a model goes wrong. Cells that are empty in every data set are left out.
+    c_hat : float
+        The observed discrepancy over the mean simulated one, all checks together. Above 1 there is more variation than
+        the model allows; see `Fit.with_c_hat`. It is NaN for a posterior, and when the replicates were too few.
+    replicates : int
+        The number of data sets that were simulated.
+    seed : int
+        The seed that repeats the check.
+    warnings : tuple of str
+        A sentence for each check that failed.
+
+    Examples
+    --------
+    >>> model = epc.models.cjs()
+    >>> data = epc.simulate(model, model.example, occasions=4, releases=50, seed=1)
+    >>> check = epc.goodness_of_fit(epc.fit(model, data), replicates=24)
+    >>> captures = check.tables["captures per animal"]
+    >>> list(captures.columns)
+    ['observed', 'expected', 'lower', 'upper']
+    >>> print(captures["observed"].sum())
+    200.0
     """
 
     tables: Mapping[str, pd.DataFrame]
@@ -107,7 +69,23 @@ class GoodnessOfFit(Shown):
     _is_bootstrap: bool
 
     def summary(self) -> pd.DataFrame:
-        """For each check, the discrepancy and the share of simulated data sets with one as large."""
+        """The verdict of each check.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each check. `discrepancy` is Pearson's statistic for the observed data, `simulated` is its mean
+            over the simulated data sets, and `p_value` is the share of all the data sets in which it is at least as
+            large. A small p-value means that the model does not reproduce that table.
+
+        Examples
+        --------
+        >>> model = epc.models.cjs()
+        >>> data = epc.simulate(model, model.example, occasions=4, releases=50, seed=1)
+        >>> verdicts = epc.goodness_of_fit(epc.fit(model, data), replicates=24).summary()
+        >>> list(verdicts.index)
+        ['time to next sighting', 'captures per animal', 'm-array']
+        """
         return self._summary.copy()
 
     def _headline(self) -> str:
@@ -117,55 +95,156 @@ class GoodnessOfFit(Shown):
         return f"Parametric bootstrap, {self.replicates} simulated data sets: {overdispersion}"
 
 
-def _in_standard_order(data: Histories) -> Histories:
-    """So that the same animals meet the same random numbers, however they were listed or pooled."""
-    keys = [data.events, data.unsurveyed, data.lost]
-    for values in data.covariates.values():
-        keys.append(pd.factorize(values.ravel(), sort=True)[0].reshape(values.shape))
-    return data.select(np.lexsort([column for key in keys for column in key.reshape(len(key), -1).T][::-1]))
+class Tallies(NamedTuple):
+    """What is kept of each data set. Row 0 is the observed one, and the others are simulated."""
+
+    counts: dict[str, np.ndarray]  # for each check: (data sets, cells)
+    scores: np.ndarray | None  # (data sets, parameters), if the fit is allowed for
 
 
 def goodness_of_fit(result: Result, *, replicates: int = 200, seed: int | None = 0) -> GoodnessOfFit:
-    """Simulate the same animals from the fit, under the same surveys and selection, and compare four tables.
+    """Check a fitted model: could it have produced the data?
 
-    A maximum likelihood fit needs at least 20 `replicates` and two more for each parameter. Fewer are topped up, as
-    far as 1,000; past that, the result has no c-hat and says why.
+    The same animals are simulated many times, from their first captures on, under the same surveys and selection. For
+    a fit this is a parametric bootstrap, and for a posterior it is a posterior predictive check. Observed and simulated
+    data are compared on four tables: the time to the next sighting, the pairs of successive events (where there are
+    several kinds of sighting), the captures per animal, and the m-array.
+
+    Parameters
+    ----------
+    result : Fit or Posterior
+        What `epc.fit` or `epc.sample` returned.
+    replicates : int
+        The number of data sets to simulate, at least 20. A maximum likelihood fit needs two more for each parameter.
+        Fewer are topped up, as far as 1,000; past that, the result has no c-hat and says why.
+    seed : int or None
+        The same seed gives the same result. With None a fresh one is drawn.
+
+    Returns
+    -------
+    GoodnessOfFit
+        A p-value and a table of counts for each check, and the overdispersion c-hat.
+
+    See Also
+    --------
+    classical_tests : Tests that name the fault, for histories of 0 and 1.
+
+    Examples
+    --------
+    Simulated animals are easier to catch just after a capture, which the plain model cannot reproduce:
+
+    >>> plain = epc.models.cjs()
+    >>> values = {"phi": 0.8, "p[caught_last=no]": 0.2, "p[caught_last=yes]": 0.8}
+    >>> data = epc.simulate(epc.models.trap_dependence(plain), values, occasions=6, releases=200, seed=1)
+    >>> check = epc.goodness_of_fit(epc.fit(plain, data), replicates=24)
+    >>> print(check.warnings[0])
+    The model does not reproduce the time to next sighting (p = 0.040).
+    >>> check.c_hat > 1
+    True
     """
-    model, data = require_result(result).model, _in_standard_order(result.data)
+    model = require_result(result).model
+    data = _in_standard_order(result.data)
     whole_number("replicates", replicates, 20, 100_000)
+
     needed = REPLICATES_PER_PARAMETER * len(result.values) + SPARE_REPLICATES
-    fit = result if isinstance(result, Fit) and needed <= max(replicates, MOST_UNASKED) else None
-    replicates = max(replicates, needed) if fit else replicates
-    if (replicates + 1) * (len(data.occasions) ** 2 + len(model.events) ** 2) > 10**8:
+    fit_to_allow_for = None
+    if isinstance(result, Fit) and needed <= max(replicates, MOST_UNASKED):
+        fit_to_allow_for = result
+        replicates = max(replicates, needed)
+    if (replicates + 1) * (len(data.occasions) ** 2 + len(model.events) ** 2) > MOST_CELLS:
         raise InputError("The tables of so many replicates, occasions and events would not fit in memory. Use fewer.")
-    rng = np.random.default_rng(seed := checked_seed(seed))
-    replicate, found, scores = Replicator(model, data, result.min_captures, rng), [_tables(data, len(model.events))], []
-    draws = None if isinstance(result, Fit) else pd.DataFrame(result._draws())
-    for _ in range(replicates):
-        simulated = replicate(result.values if draws is None else draws.iloc[rng.integers(len(draws))], rng)
-        found.append(_tables(simulated, len(model.events)))
-        if fit:
-            scores.append(_score(fit, simulated, rng))
-    slopes = np.array([_score(fit, data, rng), *scores]) if fit else None
-    tables, rows = {}, {}
-    for check, labels in zip(found[0], _labels(model, data)):
-        counts = np.array([tallies[check] for tallies in found])
+
+    seed = checked_seed(seed)
+    tallies = _tallies(result, data, replicates, fit_to_allow_for, np.random.default_rng(seed))
+    tables = {}
+    verdicts = {}
+    for check, labels in labels_by_check(model, data).items():
+        # With one kind of sighting there is only one kind of pair, and so nothing to check.
         if len(labels) > 1:
-            lower, upper = np.quantile(counts[1:], [0.025, 0.975], axis=0)
-            columns = {"observed": counts[0], "expected": counts[1:].mean(axis=0), "lower": lower, "upper": upper}
-            tables[check] = pd.DataFrame(columns, index=labels)[counts.any(axis=0)]
-            observed, *others = _discrepancies(counts, _residuals(counts, slopes))
-            rows[check] = observed, np.mean(others), (1 + np.sum(np.array(others) >= observed)) / (1 + replicates)
-    summary = pd.DataFrame.from_dict(rows, orient="index", columns=["discrepancy", "simulated", "p_value"])
-    c_hat = summary["discrepancy"].sum() / max(summary["simulated"].sum(), 1e-300) if fit else np.nan
-    messages = [
-        f"The model does not reproduce the {check} (p = {p:.3f})."
-        for check, p in summary["p_value"].items()
-        if p < FAILS_BELOW
-    ]
-    if isinstance(result, Fit) and not fit:
+            tables[check] = _observed_and_expected(tallies.counts[check], labels)
+            verdicts[check] = _verdict(tallies.counts[check], tallies.scores)
+    summary = pd.DataFrame.from_dict(verdicts, orient="index")
+
+    messages = _about_failed_checks(summary)
+    if isinstance(result, Fit) and fit_to_allow_for is None:
         messages.append(
             f"{replicates} replicates are too few to allow for {len(result.values):,} fitted parameters. So there is "
             f"no c-hat, and the checks pass too easily. Use replicates={needed}."
         )
-    return GoodnessOfFit(tables, float(c_hat), replicates, seed, tuple(messages), summary, isinstance(result, Fit))
+    return GoodnessOfFit(
+        tables=tables,
+        c_hat=np.nan if fit_to_allow_for is None else _c_hat(summary),
+        replicates=replicates,
+        seed=seed,
+        warnings=tuple(messages),
+        _summary=summary,
+        _is_bootstrap=isinstance(result, Fit),
+    )
+
+
+def _in_standard_order(data: Histories) -> Histories:
+    """So that the same animals meet the same random numbers, however they were listed or pooled."""
+    arrays = [data.events, data.unsurveyed, data.lost]
+    for values in data.covariates.values():
+        ranks, _ = pd.factorize(values.ravel(), sort=True)
+        arrays.append(ranks.reshape(values.shape))
+    columns: list[np.ndarray] = []
+    for array in arrays:
+        columns.extend(array.reshape(len(array), -1).T)
+    # lexsort takes its last key as the first to sort by.
+    return data.select(np.lexsort(columns[::-1]))
+
+
+def _tallies(
+    result: Result, data: Histories, replicates: int, fit_to_allow_for: Fit | None, rng: np.random.Generator
+) -> Tallies:
+    model = result.model
+    simulate_again = Replicator(model, data, result.min_captures, rng)
+    posterior_draws = None if isinstance(result, Fit) else pd.DataFrame(workings_of(result).draws())
+
+    counts = [counts_by_check(model, data)]
+    scores = []
+    for _ in range(replicates):
+        if posterior_draws is None:
+            simulated = simulate_again(result.values, rng)
+        else:
+            one_draw = posterior_draws.iloc[rng.integers(len(posterior_draws))]
+            simulated = simulate_again(one_draw, rng)
+        counts.append(counts_by_check(model, simulated))
+        if fit_to_allow_for is not None:
+            scores.append(score(fit_to_allow_for, simulated, rng))
+
+    stacked = {check: np.array([of_data_set[check] for of_data_set in counts]) for check in counts[0]}
+    if fit_to_allow_for is None:
+        return Tallies(stacked, scores=None)
+    observed_score = score(fit_to_allow_for, data, rng)
+    return Tallies(stacked, scores=np.array([observed_score, *scores]))
+
+
+def _observed_and_expected(counts: np.ndarray, labels: list[str]) -> pd.DataFrame:
+    simulated = counts[1:]
+    lower, upper = np.quantile(simulated, [0.025, 0.975], axis=0)
+    columns = {"observed": counts[0], "expected": simulated.mean(axis=0), "lower": lower, "upper": upper}
+    is_ever_filled = counts.any(axis=0)
+    return pd.DataFrame(columns, index=labels)[is_ever_filled]
+
+
+def _verdict(counts: np.ndarray, scores: np.ndarray | None) -> dict[str, float]:
+    found = discrepancies(counts, scores)
+    observed, simulated = found[0], found[1:]
+    # The observed data count as one of the data sets, so a p-value is never 0.
+    p_value = (1 + np.sum(simulated >= observed)) / (1 + len(simulated))
+    return {"discrepancy": observed, "simulated": simulated.mean(), "p_value": p_value}
+
+
+def _c_hat(summary: pd.DataFrame) -> float:
+    simulated = max(summary["simulated"].sum(), 1e-300)  # it is 0 if every simulated data set is the same
+    return float(summary["discrepancy"].sum() / simulated)
+
+
+def _about_failed_checks(summary: pd.DataFrame) -> list[str]:
+    return [
+        f"The model does not reproduce the {check} (p = {p_value:.3f})."
+        for check, p_value in summary["p_value"].items()
+        if p_value < FAILS_BELOW
+    ]
