@@ -36,7 +36,7 @@ def test_a_local_dask_cluster_gives_the_same():
     cluster = distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
     with cluster, distributed.Client(cluster) as client, joblib.parallel_config(backend="dask"):
         found = study(jobs=-1).estimates
-        assert any(client.run(lambda: "epclab.analysis.studies" in sys.modules).values())
+        assert any(client.run(lambda: "epclab.analysis.study_runs" in sys.modules).values())
     assert found.equals(study().estimates)
 
 
