@@ -15,26 +15,51 @@ from epclab.language.values import as_values
 def steady(model: Model, values: Mapping[str, float] | None) -> tuple[Model, dict[str, float]]:
     """The model with one value for each varying parameter, so that it needs no data; and those values.
 
+    A parameter that is given for several groups takes their mean, and one that is not given takes the model's example.
     A curve with fixed coefficients, such as the bears' departure, stays as it is.
     """
     given = {} if values is None else as_values(values)
     resolved_of(require_model(model)).check_names(given)
-    known, example = set(statement_of(model).covariates), model.example
-    loose = [
-        name
-        for name, formula in resolved_of(model).formulas.items()
-        if resolved_of(model).free[name].members[0] in example or not set(formula.variables) <= known
-    ]
-    flat = model.vary(**dict.fromkeys(loose, "~ 1")) if loose else model
-    levels = {name: [v for k, v in given.items() if base_name(k) == name and ":" not in k] for name in flat.example}
-    for name in levels:
-        if not levels[name] and any(key.startswith(f"{name}:") for key in given):
-            raise InputError(
-                f"Give '{name}' one plain value here. model.rates(values, at={{...}}) gives it from coefficients."
-            )
-    start = {name: float(np.mean(levels[name])) if levels[name] else value for name, value in flat.example.items()}
-    for choice in resolved_of(flat).free.values():
-        left_out = [member for member in choice.members if member in start and not levels[member]]
+    constant = _with_constant_rates(model)
+
+    steady_values = {}
+    not_given = set()
+    for name, example in constant.example.items():
+        by_group = _values_by_group(name, given)
+        if by_group:
+            steady_values[name] = float(np.mean(by_group))
+        else:
+            steady_values[name] = example
+            not_given.add(name)
+
+    # Where just one share of a simplex was left out, it takes the rest.
+    fixed = constraints_of(constant).fixed
+    for choice in resolved_of(constant).free.values():
+        left_out = [member for member in choice.members if member in not_given]
         if choice.is_simplex and len(left_out) == 1:
-            start[left_out[0]] += 1 - sum({**start, **constraints_of(flat).fixed}[member] for member in choice.members)
-    return flat, start
+            known = {**steady_values, **fixed}
+            steady_values[left_out[0]] += 1 - sum(known[member] for member in choice.members)
+    return constant, steady_values
+
+
+def _with_constant_rates(model: Model) -> Model:
+    resolved = resolved_of(model)
+    own_covariates = set(statement_of(model).covariates)
+    example = model.example
+    constant = {}
+    for name, formula in resolved.formulas.items():
+        is_estimated = resolved.free[name].members[0] in example
+        needs_data = not set(formula.variables) <= own_covariates
+        if is_estimated or needs_data:
+            constant[name] = "~ 1"
+    return model.vary(**constant) if constant else model
+
+
+def _values_by_group(parameter: str, given: Mapping[str, float]) -> list[float]:
+    """Those of "phi" or of "phi[sex=f]", say. A coefficient such as "phi:mass" is not a probability."""
+    found = [value for name, value in given.items() if base_name(name) == parameter and ":" not in name]
+    if not found and any(name.startswith(f"{parameter}:") for name in given):
+        raise InputError(
+            f"Give '{parameter}' one plain value here. model.rates(values, at={{...}}) gives it from coefficients."
+        )
+    return found
