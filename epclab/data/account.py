@@ -13,6 +13,8 @@ DOUBT = "Warning: "
 
 @dataclass
 class Account:
+    """`source` starts each message. `notes` is shared with whoever made the account, and grows in place."""
+
     source: str
     notes: list[str] = field(default_factory=list)
 
@@ -39,5 +41,11 @@ def certain_in(notes: Iterable[str]) -> list[str]:
     return [note for note in notes if not note.startswith(DOUBT)]
 
 
+def without_doubts_about(argument: str, notes: Iterable[str]) -> list[str]:
+    """The notes that still hold once the user has given this argument."""
+    return [note for note in notes if not (note.startswith(DOUBT) and f"{argument}=" in note)]
+
+
 def announce(notes: Iterable[str]) -> None:
+    """Raise a `DataWarning` for each doubt among the notes."""
     warn(doubts_in(notes), DataWarning)

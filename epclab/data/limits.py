@@ -7,6 +7,7 @@ from epclab._errors import InputError
 MAX_CELLS = 100_000_000
 MAX_OCCASIONS = 5_000
 MAX_EVENT = 9_999
+MAX_COUNT = 1e12
 
 
 def check_size(records: int, occasions: int, source: str) -> None:

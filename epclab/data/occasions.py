@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -17,13 +16,18 @@ from epclab.data.parts import Parts, with_occasions
 # Months differ in length, and a yearly survey is not always on the same day.
 EVEN_ENOUGH = 1.25
 DAYS_IN = {"years": 365.25, "months": 365.25 / 12, "weeks": 7, "days": 1}
+# A unit suits intervals that are about half as long as it is, or longer.
 NEARLY_HALF = 0.45
-MONTHS_AND_WEEKS = (12, 53)
+LAST_MONTH = 12
+LAST_WEEK = 53
+# How many months or weeks may go without a survey on each side of New Year.
+NEW_YEAR_GAP = 2
 
 
-def _moments(labels: Sequence[Any], day_first: bool | None = None) -> list[int] | None:
+def _moments(labels: Sequence[object], day_first: bool | None = None) -> list[int] | None:
     """A number for each label that grows with time."""
-    if numbers := numbers_in(labels):
+    numbers = numbers_in(labels)
+    if numbers:
         return numbers
     dates = dates_in(labels, day_first)
     return [date.toordinal() for date in dates] if dates else None
@@ -35,16 +39,18 @@ def _runs_over_new_year(numbers: Sequence[int]) -> bool:
     if len(falls) != 1 or numbers[-1] >= numbers[0]:
         return False
     before, after = falls[0]
-    return any(last - 2 <= before <= last and after <= 3 for last in MONTHS_AND_WEEKS)
+    ends_a_year = any(last - NEW_YEAR_GAP <= before <= last for last in (LAST_MONTH, LAST_WEEK))
+    starts_a_year = after <= 1 + NEW_YEAR_GAP
+    return ends_a_year and starts_a_year
 
 
-def time_order(labels: Sequence[Any], account: Account, argument: str, day_first: bool | None = None) -> list[int]:
+def time_order(labels: Sequence[object], account: Account, argument: str, day_first: bool | None = None) -> list[int]:
     """The positions of some columns, earliest first. `argument` is the one with which the user can fix the order."""
     as_given = list(range(len(labels)))
     moments = _moments(labels, day_first)
     if moments is None or moments == sorted(moments) or _runs_over_new_year(moments):
         return as_given
-    order = sorted(as_given, key=moments.__getitem__)
+    order = sorted(as_given, key=lambda column: moments[column])
     texts = [cell_text(label) for label in labels]
     is_alphabetical = texts == sorted(texts)  # t1, t10, t2, as a program sorts them
     if is_alphabetical or are_years(moments) or dates_in(labels):
@@ -62,23 +68,24 @@ def with_missing_years(parts: Parts, years: Sequence[int]) -> Parts:
     every_year = list(range(years[0], years[-1] + 1))
     if len(every_year) == len(years):
         return parts
-    parts.account.note(
-        f"Years that the data skip were added without a survey: {listing(sorted(set(every_year) - set(years)))}."
-    )
-    return with_occasions(parts, every_year, [year - years[0] for year in years])
+    skipped = sorted(set(every_year) - set(years))
+    parts.account.note(f"Years that the data skip were added without a survey: {listing(skipped)}.")
+    return with_occasions(parts, every_year, positions=[year - years[0] for year in years])
 
 
-def settle_spacing(parts: Parts, headings: Sequence[Any], day_first: bool | None = None) -> Parts:
+def settle_spacing(parts: Parts, headings: Sequence[object], day_first: bool | None = None) -> Parts:
     """For data without `intervals`: add skipped years, and announce any other sign that the steps are unequal."""
     numbers = numbers_in(headings)
-    if numbers and len(set(numbers)) < len(numbers):
-        return parts
-    if numbers and numbers == sorted(numbers) and (are_years(numbers) or are_short_years(headings)):
-        return with_missing_years(parts, numbers)
-    dates = None if numbers else dates_in(headings, day_first)
     if numbers:
+        if len(set(numbers)) < len(numbers):
+            return parts
+        if numbers == sorted(numbers) and (are_years(numbers) or are_short_years(headings)):
+            return with_missing_years(parts, numbers)
         _doubt_uneven_steps(parts.account, headings, np.diff(numbers), "the numbers' units")
-    elif dates:
+        return parts
+
+    dates = dates_in(headings, day_first)
+    if dates:
         doubt_uneven_days(parts.account, headings, np.diff([date.toordinal() for date in dates]))
     elif all(names_a_period(cell_text(heading)) for heading in headings):
         parts.account.doubt(
@@ -88,13 +95,20 @@ def settle_spacing(parts: Parts, headings: Sequence[Any], day_first: bool | None
     return parts
 
 
-def doubt_uneven_days(account: Account, labels: Sequence[Any], days: np.ndarray) -> None:
+def doubt_uneven_days(account: Account, labels: Sequence[object], days: np.ndarray) -> None:
     """Intervals are suggested in a unit near their own length, since survival over a much longer one is near 0."""
-    unit = next((unit for unit, length in DAYS_IN.items() if days.mean() >= NEARLY_HALF * length), "days")
+    unit = _unit_for(days.mean())
     _doubt_uneven_steps(account, labels, days / DAYS_IN[unit], unit)
 
 
-def _doubt_uneven_steps(account: Account, labels: Sequence[Any], steps: np.ndarray, unit: str) -> None:
+def _unit_for(days: float) -> str:
+    for unit, length in DAYS_IN.items():
+        if days >= NEARLY_HALF * length:
+            return unit
+    return "days"
+
+
+def _doubt_uneven_steps(account: Account, labels: Sequence[object], steps: np.ndarray, unit: str) -> None:
     shown = listing(map(cell_text, labels), 6)
     if (steps <= 0).any():
         account.doubt(
@@ -109,16 +123,25 @@ def _doubt_uneven_steps(account: Account, labels: Sequence[Any], steps: np.ndarr
         )
 
 
-def mark_unsurveyed(parts: Parts, labels: Any) -> None:
-    """Mark whole occasions, by their labels, as without a survey."""
+def mark_unsurveyed(parts: Parts, labels: object) -> None:
+    """Mark whole occasions, by their labels, as without a survey. `labels` is one label or several."""
     known = [cell_text(label) for label in parts.occasions]
-    numbers = numbers_in(known) or []
     if parts.unsurveyed is None:
         parts.unsurveyed = np.zeros(parts.events.shape, bool)
+    known_numbers = numbers_in(known) or []
     for label in map(cell_text, as_list(labels)):
-        # X1983, 1983 and y83 are one year, whichever of them the occasions are called.
-        spellings = [number for found in numbers_in([label]) or [] for number in (found, full_year(found))]
-        matches = [numbers.index(number) for number in spellings if number in numbers]
-        if label not in known and not matches:
+        column = known.index(label) if label in known else _column_by_number(label, known_numbers)
+        if column is None:
             raise parts.account.refuse(unknown("occasion", label, known))
-        parts.unsurveyed[:, known.index(label) if label in known else matches[0]] = True
+        parts.unsurveyed[:, column] = True
+
+
+def _column_by_number(label: str, known_numbers: list[int]) -> int | None:
+    """X1983, 1983 and y83 are one year, whichever of them the occasions are called."""
+    numbers = numbers_in([label])
+    if not numbers:
+        return None
+    for number in (numbers[0], full_year(numbers[0])):
+        if number in known_numbers:
+            return known_numbers.index(number)
+    return None

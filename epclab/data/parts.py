@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
 from epclab.data.account import Account
@@ -14,18 +15,21 @@ from epclab.data.account import Account
 
 @dataclass
 class Parts:
-    """Named as the arguments of `Histories`. Nothing is checked until they become one."""
+    """Named as the arguments of `Histories`. Nothing is checked until they become one.
 
-    events: Any
-    covariates: Any = field(default_factory=dict)
-    counts: Any = None
-    ids: Any = None
-    occasions: Any = None
-    occasion_covariates: Any = field(default_factory=dict)
-    intervals: Any = None
-    unsurveyed: Any = None
-    lost: Any = None
-    states: Any = None
+    Saved files hold these fields by name. Those typed as Any are None until a reader has filled them in.
+    """
+
+    events: np.ndarray  # (records, occasions)
+    covariates: dict[str, np.ndarray] = field(default_factory=dict)  # each (records,) or (records, occasions)
+    counts: Any = None  # (records,)
+    ids: Any = None  # (records,)
+    occasions: Any = None  # a label for each: years, numbers, dates or text
+    occasion_covariates: dict[str, np.ndarray] = field(default_factory=dict)  # each (occasions,)
+    intervals: npt.ArrayLike | None = None
+    unsurveyed: Any = None  # (records, occasions)
+    lost: np.ndarray | None = None
+    states: pd.DataFrame | npt.ArrayLike | None = None
     simulated: bool = False
     source: str = "histories"
     notes: list[str] = field(default_factory=list)
@@ -52,7 +56,7 @@ def missing_in(values: np.ndarray) -> Any:
     return None if values.dtype == object else np.nan
 
 
-def spread(values: np.ndarray, positions: Sequence[int], width: int, filler: Any) -> np.ndarray:
+def spread(values: np.ndarray, positions: Sequence[int], width: int, filler: float | None) -> np.ndarray:
     """The values, moved along their last axis to these positions among `width`, with `filler` in between."""
     wide = np.full((*values.shape[:-1], width), filler, values.dtype)
     wide[..., list(positions)] = values
@@ -66,6 +70,10 @@ def with_occasions(parts: Parts, labels: Sequence[Any], positions: Sequence[int]
     def moved(values: np.ndarray) -> np.ndarray:
         return spread(values, positions, width, missing_in(values))
 
+    covariates = {}
+    for name, values in parts.covariates.items():
+        changes_with_time = values.ndim == 2
+        covariates[name] = moved(values) if changes_with_time else values
     unsurveyed = np.zeros(parts.events.shape, bool) if parts.unsurveyed is None else parts.unsurveyed
     states = parts.states
     if states is not None and np.shape(states) == parts.events.shape:
@@ -73,9 +81,9 @@ def with_occasions(parts: Parts, labels: Sequence[Any], positions: Sequence[int]
     return replace(
         parts,
         occasions=list(labels),
-        events=spread(parts.events, positions, width, 0),
-        unsurveyed=spread(unsurveyed, positions, width, True),
-        covariates={name: moved(values) if values.ndim == 2 else values for name, values in parts.covariates.items()},
+        events=spread(parts.events, positions, width, filler=0),
+        unsurveyed=spread(unsurveyed, positions, width, filler=True),
+        covariates=covariates,
         occasion_covariates={name: moved(values) for name, values in parts.occasion_covariates.items()},
         states=states,
     )
@@ -84,17 +92,18 @@ def with_occasions(parts: Parts, labels: Sequence[Any], positions: Sequence[int]
 def with_records(parts: Parts, picked: np.ndarray) -> Parts:
     """Keep the records at these positions."""
 
-    def kept(values: Any) -> Any:
+    def kept(values: np.ndarray) -> np.ndarray:
         # What has the wrong length is left for `Histories` to report.
-        return values[picked] if values is not None and values.shape[:1] == parts.events.shape[:1] else values
+        has_a_row_per_record = values.ndim > 0 and len(values) == len(parts.events)
+        return values[picked] if has_a_row_per_record else values
 
     return replace(
         parts,
         events=parts.events[picked],
-        counts=kept(parts.counts),
-        ids=kept(parts.ids),
-        lost=kept(parts.lost),
-        unsurveyed=kept(parts.unsurveyed),
+        counts=None if parts.counts is None else kept(parts.counts),
+        ids=None if parts.ids is None else kept(parts.ids),
+        lost=None if parts.lost is None else kept(parts.lost),
+        unsurveyed=None if parts.unsurveyed is None else kept(parts.unsurveyed),
         covariates={name: kept(values) for name, values in parts.covariates.items()},
         states=None if parts.states is None else pd.DataFrame(parts.states).iloc[picked],
     )
