@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import epclab as epc
-from epclab.data import datasets
+from epclab.data import downloads
 
 COLUMNS = ["ID", "Date", "Sex", "Age", "young age", "young_count"]
 ROWS = [
@@ -133,8 +133,8 @@ def test_absent_or_altered_files_are_explained(tmp_path, monkeypatch):
 
 
 def test_downloads_are_checked_and_cached(real_data, tmp_path, monkeypatch):
-    source = next(s for s in datasets._SOURCES if "ed.inp" in s.checksums)
-    (folder := tmp_path / "site" / source.address).mkdir(parents=True)
+    folder = tmp_path / "site" / downloads.repository_of("ed.inp").address
+    folder.mkdir(parents=True)
     shutil.copyfile(real_data / "classic" / "ed.inp", folder / "ed.inp")
     (folder / "geese.inp").write_text("tampered")
     handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path / "site")
@@ -142,7 +142,7 @@ def test_downloads_are_checked_and_cached(real_data, tmp_path, monkeypatch):
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     monkeypatch.setattr("pooch.os_cache", lambda name: tmp_path / "cache")
     with http.server.HTTPServer(("127.0.0.1", 0), handler) as server:
-        monkeypatch.setattr(datasets, "_HOST", f"http://127.0.0.1:{server.server_port}")
+        monkeypatch.setattr(downloads, "HOST", f"http://127.0.0.1:{server.server_port}")
         threading.Thread(target=server.serve_forever, daemon=True).start()
         try:
             assert len(epc.datasets.dippers()) == 294
