@@ -11,7 +11,7 @@ from pathlib import Path
 from epclab._errors import InputError
 
 PathLike = str | os.PathLike[str]
-LONGEST_NAME = 255
+LONGEST_NAME = 255  # in bytes, on the common file systems
 ANYONE_MAY_WRITE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
@@ -22,7 +22,7 @@ def user_path(path: PathLike) -> Path:
     try:
         expanded.stat()
     except (FileNotFoundError, NotADirectoryError):
-        pass
+        pass  # it may be a file that is yet to be written
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
         raise InputError(f"Cannot use the path {expanded}: {reason}. Choose another.") from None
@@ -46,6 +46,12 @@ def _is_device(path: Path) -> bool:
     return path.exists() and not path.is_file()
 
 
+def _is_read_only(file: Path) -> bool:
+    # The system lets root write to anything, so look at the file's own permissions too.
+    is_marked_writable = (file.stat().st_mode & ANYONE_MAY_WRITE) != 0
+    return not os.access(file, os.W_OK) or not is_marked_writable
+
+
 def check_writable(path: PathLike) -> Path:
     """Refuse a destination before any long work is done for it."""
     target = user_path(path)
@@ -58,7 +64,7 @@ def check_writable(path: PathLike) -> Path:
         raise InputError(f"Cannot write {target}: the folder {folder} does not exist. Create it first.")
     if not os.access(folder, os.W_OK):
         raise InputError(f"Cannot write {target}: the folder is read-only. Choose another.")
-    if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & ANYONE_MAY_WRITE):
+    if target.exists() and _is_read_only(target):
         raise InputError(f"Cannot write {target}: the file is read-only. Make it writable, or choose another name.")
     return target
 
@@ -67,13 +73,14 @@ def _take_over_permissions(draft: Path, old: Path) -> None:
     status = old.stat()
     if hasattr(os, "chown"):
         with contextlib.suppress(OSError):  # only some users may give a file away
-            os.chown(draft, -1, status.st_gid)
-            os.chown(draft, status.st_uid, -1)
+            os.chown(draft, uid=-1, gid=status.st_gid)  # -1 leaves the other as it is
+            os.chown(draft, uid=status.st_uid, gid=-1)
     with contextlib.suppress(PermissionError):  # some network drives have no permissions to set
         draft.chmod(stat.S_IMODE(status.st_mode))
 
 
 def _replace(file: Path, content: bytes) -> None:
+    """Write a draft beside the file, and then rename it, which either happens wholly or not at all."""
     draft = file.with_name(f".epclab-{secrets.token_hex(4)}.part")
     try:
         with open(draft, "xb") as stream:
@@ -88,7 +95,7 @@ def _replace(file: Path, content: bytes) -> None:
 
 
 def write_atomically(path: PathLike, content: bytes | str) -> Path:
-    """An old file keeps its permissions, and a symbolic link goes on pointing at the file."""
+    """Write all or nothing. An old file keeps its permissions, and a symbolic link goes on pointing at the file."""
     target = check_writable(path)
     encoded = content.encode("utf-8") if isinstance(content, str) else content
     try:
