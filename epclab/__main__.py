@@ -1,3 +1,5 @@
+"""`python -m epclab` is the `epclab` command."""
+
 from epclab.cli.main import main
 
 if __name__ == "__main__":

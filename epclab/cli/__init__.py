@@ -1,1 +1,1 @@
-"""The `epclab` command."""
+"""The `epclab` command: `arguments` lists the flags, `main` starts it, and each subcommand has a file of its name."""

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import html
 import re
-from typing import Any
 
 from latex2mathml.converter import convert
 from nbconvert import HTMLExporter
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
+from nbformat import NotebookNode
 from pygments.formatters import HtmlFormatter
 
 from epclab._errors import COMPILING
@@ -56,13 +56,13 @@ class _Renderer(IPythonRenderer):
         return _mathml(f"\\begin{{{name}}}{body}\\end{{{name}}}", "block")
 
 
-def _markdown(source: str, **_: Any) -> str:
+def _markdown(source: str, **_: object) -> str:
     return MarkdownWithMath(renderer=_Renderer(escape=False, embed_images=True)).render(source)
 
 
-def _joined(outputs: list[Any]) -> list[Any]:
+def _joined(outputs: list[NotebookNode]) -> list[NotebookNode]:
     """Printed text arrives in pieces, one for each redraw of a progress bar. Put neighbouring pieces together."""
-    joined: list[Any] = []
+    joined: list[NotebookNode] = []
     for output in outputs:
         if joined and output.output_type == "stream" and joined[-1].get("name") == output.name:
             joined[-1].text += output.text
@@ -71,43 +71,56 @@ def _joined(outputs: list[Any]) -> list[Any]:
     return joined
 
 
-def _lasting(outputs: list[Any]) -> list[Any]:
+def _lasting(outputs: list[NotebookNode]) -> list[NotebookNode]:
     """The outputs without what is of no use afterwards: live widgets, progress bars and the compiler's notice."""
     kept = []
     for output in _joined(outputs):
         if output.output_type == "stream":
-            lines = output.text.replace("\r\n", "\n").split("\n")
-            # A progress bar redraws its line after each carriage return.
-            output.text = "\n".join(line.rpartition("\r")[2] for line in lines if line != COMPILING)
-            if not output.text.strip():
-                continue
+            output.text = _lasting_text(output.text)
+            if output.text.strip():
+                kept.append(output)
         elif WIDGET in output.get("data", {}):
             del output.data[WIDGET]
-            if "text/html" not in output.data:  # a panel comes with a still picture
-                continue
-        kept.append(output)
+            if "text/html" in output.data:  # a panel comes with a still picture
+                kept.append(output)
+        else:
+            kept.append(output)
     return kept
 
 
-def html_page(notebook: Any, fallback_title: str) -> str:
-    """Templates, marked as such in their metadata, hide their code; lessons show it."""
+def _lasting_text(printed: str) -> str:
+    lines = []
+    for line in printed.replace("\r\n", "\n").split("\n"):
+        if line != COMPILING:
+            # A progress bar redraws its line after each carriage return, so only the last drawing counts.
+            lines.append(line.split("\r")[-1])
+    return "\n".join(lines)
+
+
+def _body(notebook: NotebookNode) -> str:
+    """Reports, marked as such in their metadata, hide their code; lessons show it."""
+    is_report = notebook.metadata.get("epclab", {}).get("report", False)
+    exporter = HTMLExporter(
+        template_name="basic", exclude_input=is_report, exclude_input_prompt=True, exclude_output_prompt=True
+    )
+    exporter.markdown2html = _markdown
+    body, _resources = exporter.from_notebook_node(notebook)
+    return body
+
+
+def html_page(notebook: NotebookNode, fallback_title: str) -> str:
+    """The page's title is the notebook's first heading, if it has one."""
     notebook.metadata.pop("widgets", None)
     for cell in notebook.cells:
         if "outputs" in cell:
             cell.outputs = _lasting(cell.outputs)
-    exporter = HTMLExporter(
-        template_name="basic",
-        exclude_input=notebook.metadata.get("epclab", {}).get("report", False),
-        exclude_input_prompt=True,
-        exclude_output_prompt=True,
-    )
-    exporter.markdown2html = _markdown
-    body = exporter.from_notebook_node(notebook)[0]
-    heading = re.search(r"<h1[^>]*>([^<]*)", body)
+    body = _body(notebook)
+    heading = re.search(r"<h1[^>]*>(?P<text>[^<]*)", body)
+    title = heading["text"] if heading else html.escape(fallback_title)
     style = STYLE + HtmlFormatter().get_style_defs(".highlight")
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{heading[1] if heading else html.escape(fallback_title)}</title><style>{style}</style></head>"
+        f"<title>{title}</title><style>{style}</style></head>"
         f"<body>{body}</body></html>\n"
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -14,40 +15,56 @@ FIRST_NOTEBOOK = "00_tour.ipynb"
 FIGURES_INLINE = {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
 
 
+def run(arguments: Namespace) -> None:
+    folder = user_path(arguments.folder).resolve()
+    _copy_notebooks(folder)
+    if not arguments.copy_only:
+        _launch_jupyter(folder, arguments.jupyter_flags)
+
+
 def packaged_notebooks() -> Path:
     """Inside the package in a wheel, and beside it in a checkout."""
     package = Path(__file__).resolve().parents[1]
-    return package / "notebooks" if (package / "notebooks").is_dir() else package.parent / "notebooks"
+    if (package / "notebooks").is_dir():
+        return package / "notebooks"
+    return package.parent / "notebooks"
 
 
 def packaged_files() -> list[Path]:
-    root = packaged_notebooks()
-    return sorted(p for p in root.rglob("*") if p.suffix in (".ipynb", ".md") and ".ipynb_checkpoints" not in p.parts)
+    files = []
+    for path in packaged_notebooks().rglob("*"):
+        if path.suffix in (".ipynb", ".md") and ".ipynb_checkpoints" not in path.parts:
+            files.append(path)
+    return sorted(files)
 
 
-def lab(folder: str, copy_only: bool, jupyter_flags: Sequence[str]) -> int:
-    target, copied, edited = user_path(folder).resolve(), 0, []
-    for source in packaged_files():
-        name = source.relative_to(packaged_notebooks())
+def _copy_notebooks(folder: Path) -> None:
+    """Copy those that the folder lacks. A file that is already there may hold the user's work, so it is kept."""
+    copied = 0
+    edited = []
+    for original in packaged_files():
+        name = original.relative_to(packaged_notebooks())
+        copy = folder / name
         try:
-            (target / name).parent.mkdir(parents=True, exist_ok=True)
-            if not (target / name).exists() and not (target / name).is_symlink():
-                write_atomically(target / name, source.read_bytes())
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            if not copy.exists() and not copy.is_symlink():
+                write_atomically(copy, original.read_bytes())
                 copied += 1
-            elif (target / name).read_bytes() != source.read_bytes():
+            elif copy.read_bytes() != original.read_bytes():
                 edited.append(str(name))
         except OSError as error:
             raise InputError(
-                f"Cannot copy the notebooks to {target}: {error.strerror}. Choose another folder."
+                f"Cannot copy the notebooks to {folder}: {error.strerror}. Choose another folder."
             ) from None
-    print(f"Copied {copied} files to {target}.", flush=True)
+    print(f"Copied {copied} files to {folder}.", flush=True)
     if edited:
         print(f"Kept your versions of: {', '.join(edited)}. Delete one to get a fresh copy.", flush=True)
-    if copy_only:
-        return 0
-    os.chdir(target)
+
+
+def _launch_jupyter(folder: Path, flags: Sequence[str]) -> None:
+    """This serves until the user stops it."""
+    os.chdir(folder)
     os.environ.update(FIGURES_INLINE)
     from jupyterlab.labapp import LabApp
 
-    LabApp.launch_instance([f"--LabApp.default_url=/lab/tree/{FIRST_NOTEBOOK}", *jupyter_flags])
-    return 0
+    LabApp.launch_instance([f"--LabApp.default_url=/lab/tree/{FIRST_NOTEBOOK}", *flags])

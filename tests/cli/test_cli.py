@@ -11,7 +11,8 @@ from conftest import ROOT
 
 import epclab as epc
 from epclab._errors import COMPILING
-from epclab.cli.main import MODELS, main
+from epclab.cli.arguments import MODELS
+from epclab.cli.main import main
 
 
 @pytest.fixture
