@@ -9,11 +9,12 @@ import pytest
 
 import epclab as epc
 
-BEAR, CJS = epc.models.polar_bear(), epc.models.cjs()
+BEAR = epc.models.polar_bear()
+CJS = epc.models.cjs()
 SAVED = Path(__file__).parent / "saved"
 
 
-def again(result, folder):
+def saved_and_loaded(result, folder):
     return epc.load(epc.save(result, folder / "result.epc"))
 
 
@@ -29,23 +30,26 @@ def rewritten(path, change):
 @pytest.mark.parametrize("name", ["polar-bear", "polar-bear-2019", "beluga", "roe-deer", "family", "recoveries"])
 def test_models(name, tmp_path):
     model = epc.models.named(name)
-    loaded, data = again(model, tmp_path), epc.simulate(model, model.example, occasions=5, releases=10, seed=1)
-    assert loaded == model and epc.loglik(loaded, data, model.example) == epc.loglik(model, data, model.example)
+    loaded = saved_and_loaded(model, tmp_path)
+    data = epc.simulate(model, model.example, occasions=5, releases=10, seed=1)
+    assert loaded == model
+    assert epc.loglik(loaded, data, model.example) == epc.loglik(model, data, model.example)
 
 
 def test_a_fit_comes_back_whole(tmp_path):
     sex = {"sex": lambda rng, n, _: rng.choice(["f", "é"], n)}
-    fit = epc.fit(BEAR.vary(p="~ sex"), epc.simulate(BEAR, BEAR.example, releases=20, covariates=sex, seed=1), seed=7)
-    loaded = again(fit, tmp_path)
-    assert repr(loaded) == repr(fit) and loaded.data.states.equals(fit.data.states) and loaded.data.simulated
+    data = epc.simulate(BEAR, BEAR.example, releases=20, covariates=sex, seed=1)
+    fit = epc.fit(BEAR.vary(p="~ sex"), data, seed=7)
+    loaded = saved_and_loaded(fit, tmp_path)
+    assert repr(loaded) == repr(fit)
+    assert loaded.data.states.equals(fit.data.states)
+    assert loaded.data.simulated
     assert epc.derive(loaded).equals(epc.derive(fit))
     record = json.loads(zipfile.ZipFile(tmp_path / "result.epc").read("record.json"))
-    assert [record[key] for key in ("epclab_format", "epclab_version", "seed", "data_checksum")] == [
-        2,
-        epc.__version__,
-        7,
-        fit.data.checksum,
-    ]
+    assert record["epclab_format"] == 2
+    assert record["epclab_version"] == epc.__version__
+    assert record["seed"] == 7
+    assert record["data_checksum"] == fit.data.checksum
 
 
 def test_posteriors_and_studies(tmp_path):
@@ -57,10 +61,11 @@ def test_posteriors_and_studies(tmp_path):
         priors={"p": epc.priors.Beta(2, 3)},
         progress=False,
     )
-    loaded = again(posterior, tmp_path)
-    assert loaded.draws.equals(posterior.draws) and loaded.model == posterior.model != CJS
+    loaded = saved_and_loaded(posterior, tmp_path)
+    assert loaded.draws.equals(posterior.draws)
+    assert loaded.model == posterior.model != CJS
     study = epc.study(epc.models.scenarios("cjs"), replicates=2, jobs=1, progress=False)
-    pd.testing.assert_frame_equal(again(study, tmp_path).by_parameter(), study.by_parameter())
+    pd.testing.assert_frame_equal(saved_and_loaded(study, tmp_path).by_parameter(), study.by_parameter())
 
 
 @pytest.mark.parametrize(
@@ -68,9 +73,12 @@ def test_posteriors_and_studies(tmp_path):
 )
 def test_files_of_every_format_still_open(path):
     """These files were written by the release that introduced their format. Never regenerate them."""
-    loaded, expected = epc.load(path), json.loads((path.parent / "expected.json").read_text())[path.stem]
-    table = loaded.transition(loaded.example) if path.stem == "model" else loaded.summary()
-    assert table.iloc[:4, 0 if path.stem != "model" else -1].tolist() == pytest.approx(expected)
+    loaded = epc.load(path)
+    expected = json.loads((path.parent / "expected.json").read_text())[path.stem]
+    if path.stem == "model":
+        assert loaded.transition(loaded.example).iloc[:4, -1].tolist() == pytest.approx(expected)
+    else:
+        assert loaded.summary().iloc[:4, 0].tolist() == pytest.approx(expected)
     if path.stem == "fit":
         assert epc.loglik(loaded.model, loaded.data, loaded.values) == pytest.approx(loaded.loglik)
 
@@ -81,25 +89,24 @@ def test_what_format_2_added_is_kept():
     assert epc.demography(model, model.example).growth_rate == pytest.approx(0.7 + 0.28 * 0.35)
     assert "taken for" not in str(epc.demography(model, model.example).warnings)
     expected = json.loads((SAVED / "format-2/expected.json").read_text())["fit upper"]
-    assert fit.c_hat == 2 and fit.summary()["upper"].tolist() == pytest.approx(expected)
+    assert fit.c_hat == 2
+    assert fit.summary()["upper"].tolist() == pytest.approx(expected)
     assert fit.maxima.at[0, "phi"] == pytest.approx(fit.values["phi"])
     assert len(posterior.draws) == 50 + 20
 
 
 @pytest.mark.parametrize("ending", ["csv", "inp", "txt"])
 def test_data_files_of_format_1_still_open(ending):
-    assert (
-        epc.read_histories(SAVED / "format-1" / f"simulated.{ending}").checksum
-        == epc.load(SAVED / "format-1/fit.epc").data.checksum
-    )
+    data = epc.read_histories(SAVED / "format-1" / f"simulated.{ending}")
+    assert data.checksum == epc.load(SAVED / "format-1/fit.epc").data.checksum
 
 
 def test_a_checkpoint_of_format_1_still_resumes(tmp_path):
-    (path := tmp_path / "progress").write_bytes((SAVED / "format-1/study.checkpoint").read_bytes())
+    path = tmp_path / "progress"
+    path.write_bytes((SAVED / "format-1/study.checkpoint").read_bytes())
     resumed = epc.study(epc.models.scenarios("cjs"), replicates=2, jobs=1, progress=False, checkpoint=path)
-    assert (
-        resumed.estimates["estimate"].tolist() == epc.load(SAVED / "format-1/study.epc").estimates["estimate"].tolist()
-    )
+    finished = epc.load(SAVED / "format-1/study.epc")
+    assert resumed.estimates["estimate"].tolist() == finished.estimates["estimate"].tolist()
 
 
 def test_bad_files_are_refused(tmp_path):
@@ -132,4 +139,5 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     monkeypatch.setattr("os.fsync", full)
     with pytest.raises(epc.InputError, match="No space left"):
         epc.save(BEAR, path)
-    assert epc.load(path) == CJS and list(tmp_path.iterdir()) == [path]
+    assert epc.load(path) == CJS
+    assert list(tmp_path.iterdir()) == [path]

@@ -11,8 +11,11 @@ def test_many_animals_caught_once_make_a_short_message():
     with pytest.raises(epc.InputError) as caught:
         epc.fit(epc.models.cjs(), data, min_captures=2)
     lines = str(caught.value).splitlines()
-    assert len(lines) == 5 and lines[0].startswith("140 problems") and lines[-1] == "... and 137 more like these."
-    assert len(caught.value.problems) == 140 and "animal 140:" in caught.value.problems[-1]
+    assert len(lines) == 5
+    assert lines[0].startswith("140 problems")
+    assert lines[-1] == "... and 137 more like these."
+    assert len(caught.value.problems) == 140
+    assert "animal 140:" in caught.value.problems[-1]
 
 
 def test_a_rare_kind_of_problem_is_not_buried_by_a_common_one():
@@ -20,7 +23,8 @@ def test_a_rare_kind_of_problem_is_not_buried_by_a_common_one():
     events[-1] = 0
     with pytest.raises(epc.InputError, match="animal 12000: never seen") as caught:
         epc.Histories(events)
-    assert len(str(caught.value).splitlines()) == 6 and len(caught.value.problems) == 2 * 11_999 + 1
+    assert len(str(caught.value).splitlines()) == 6
+    assert len(caught.value.problems) == 2 * 11_999 + 1
     assert pickle.loads(pickle.dumps(caught.value)).problems == caught.value.problems
 
 

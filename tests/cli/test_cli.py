@@ -20,7 +20,8 @@ def run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
 
     def run(line, *more, status=0):
-        found, printed = main([*line.split(), *more]), capsys.readouterr()
+        found = main([*line.split(), *more])
+        printed = capsys.readouterr()
         assert found == status, printed.err
         return printed.err if status else printed.out
 
@@ -33,15 +34,15 @@ def test_what_simulate_writes_fit_reads(run, model):
     printed = json.loads(run(f"fit sim.csv --model {model} --starts 1 --json"))
     built = epc.models.named(model)
     direct = epc.fit(built, epc.simulate(built, built.example, occasions=8, releases=40, seed=1), starts=1)
-    assert printed["loglik"] == pytest.approx(direct.loglik) and printed["data"]["simulated"]
+    assert printed["loglik"] == pytest.approx(direct.loglik)
+    assert printed["data"]["simulated"]
     assert list(printed["parameters"]) == list(direct.values)
 
 
 def test_fitting_svalbard(run, real_data):
-    assert (
-        "log-likelihood -1335.899" in (table := run("fit svalbard --model polar-bear"))
-        and "Warning: The estimate is on a boundary" in table
-    )
+    table = run("fit svalbard --model polar-bear")
+    assert "log-likelihood -1335.899" in table
+    assert "Warning: The estimate is on a boundary" in table
     printed = json.loads(run("fit svalbard --option ordered false --min-captures 2 --json"))
     assert printed["parameters"]["phi"]["estimate"] == pytest.approx(0.8886, abs=1e-4)
 
@@ -64,25 +65,35 @@ def test_study(run, tmp_path):
 @pytest.mark.parametrize(
     "line, message",
     [
-        ("fit nothing.csv", "no file nothing.csv"), ("fit bad.csv --model cjz", "Did you mean 'cjs'"),
+        ("fit nothing.csv", "no file nothing.csv"),
+        ("fit bad.csv --model cjz", "Did you mean 'cjs'"),
         ("fit bad.csv --model cjs", "animal 2, occasion 2"),
         ("fit bad.csv --read hedaer true", "Did you mean 'header'"),
-        ("fit bad.csv --read occasions 3", "must be a list"), ("fit bad.csv --option ordered maybe", "true or false"),
-        ("fit bad.csv --fix phi high", "must be a number"), ("fit bad.csv -o bad.csv", "overwrite the data"),
-        ("fit bad.csv --model litter-size", "path model needs"), ("simulate --value phi 2", "between 0 and 1"),
-        ("simulate -o no/where.csv", "does not exist"), ("simulate --scenario S9", "no scenario"),
-        ("study --replicates 0", "replicates"), ("lab bad.csv --copy-only", "Choose another folder"),
-        ("report 00_tuor", "Did you mean '00_tour'"), ("report 00_tour -p sead 1", "Did you mean 'seed'"),
-        ("report 00_tour -p seed one", "whole number"), ("report 00_tour -f bad.csv", "must hold lines"),
+        ("fit bad.csv --read occasions 3", "must be a list"),
+        ("fit bad.csv --option ordered maybe", "true or false"),
+        ("fit bad.csv --fix phi high", "must be a number"),
+        ("fit bad.csv -o bad.csv", "overwrite the data"),
+        ("fit bad.csv --model litter-size", "path model needs"),
+        ("simulate --value phi 2", "between 0 and 1"),
+        ("simulate -o no/where.csv", "does not exist"),
+        ("simulate --scenario S9", "no scenario"),
+        ("study --replicates 0", "replicates"),
+        ("lab bad.csv --copy-only", "Choose another folder"),
+        ("report 00_tuor", "Did you mean '00_tour'"),
+        ("report 00_tour -p sead 1", "Did you mean 'seed'"),
+        ("report 00_tour -p seed one", "whole number"),
+        ("report 00_tour -f bad.csv", "must hold lines"),
         ("report 00_tour -o bad.csv", "must end in .html"),
         ("report analysis -p data nothing.csv", "no file nothing.csv"),
     ],
-)  # fmt: skip
+)
 def test_a_mistake_gives_one_message(run, tmp_path, line, message):
     (tmp_path / "bad.csv").write_text("ch\n101\n130\n")
     # The first fit after installing also says that it is compiling.
     printed = run(line, status=2).removeprefix(f"{COMPILING}\n")
-    assert message in printed and printed.startswith("epclab: ") and printed.count("\n") == 1
+    assert message in printed
+    assert printed.startswith("epclab: ")
+    assert printed.count("\n") == 1
     assert os.listdir(tmp_path) == ["bad.csv"]
 
 
@@ -91,11 +102,14 @@ def test_lab_never_overwrites_an_edit(run, tmp_path):
     (tmp_path / "work/00_tour.ipynb").write_text("mine")
     (tmp_path / "work/papers/beluga.ipynb").unlink()
     assert "Kept your versions of: 00_tour.ipynb" in run("lab work --copy-only")
-    assert (tmp_path / "work/00_tour.ipynb").read_text() == "mine" and (tmp_path / "work/papers/beluga.ipynb").exists()
+    assert (tmp_path / "work/00_tour.ipynb").read_text() == "mine"
+    assert (tmp_path / "work/papers/beluga.ipynb").exists()
 
 
 def assert_self_contained(page):
-    assert "<script" not in page and "<link" not in page and not re.findall(r'src="(?!data:)|url\(|@import', page)
+    assert "<script" not in page
+    assert "<link" not in page
+    assert not re.findall(r'src="(?!data:)|url\(|@import', page)
 
 
 def test_an_analysis_report(run, tmp_path):
@@ -125,7 +139,8 @@ def test_an_analysis_report(run, tmp_path):
         "has power",
     ):
         assert text in page
-    assert "epc.plots" not in page and page.count("data:image/png") == 6
+    assert "epc.plots" not in page
+    assert page.count("data:image/png") == 6
 
 
 @pytest.mark.parametrize(
@@ -164,13 +179,14 @@ def test_the_wheel_carries_the_notebooks_and_runs_outside_the_checkout(tmp_path)
         )
 
     command("simulate", "--seed", "1")
-    assert "compiling the engine" in command("fit", "simulated.csv").stderr and any(
-        (tmp_path / "cache").rglob("evaluate*.nbi")
-    )
+    assert "compiling the engine" in command("fit", "simulated.csv").stderr
+    assert any((tmp_path / "cache").rglob("evaluate*.nbi"))
     assert not command("report", "00_tour").stderr
     page = (tmp_path / "00_tour.html").read_text()
     assert_self_contained(page)
-    assert "compiling" not in page and page.count("data:image/png") == 4 and "<details>" in page
+    assert "compiling" not in page
+    assert page.count("data:image/png") == 4
+    assert "<details>" in page
 
 
 def test_the_svalbard_report_opens_with_the_answer_that_it_recommends(run, tmp_path, real_data):
@@ -178,7 +194,11 @@ def test_the_svalbard_report_opens_with_the_answer_that_it_recommends(run, tmp_p
     page = (tmp_path / "analysis.html").read_text().replace("\xa0", " ")
     verdict = page[page.index("Verdict") : page.index("The data<")]
     found = verdict[: verdict.index("How sure")]
-    assert "0.89" in found and "0.946" in found and "0.93" not in found
+    assert "0.89" in found
+    assert "0.946" in found
+    assert "0.93" not in found
     assert re.search(r"left out \(too high\).*0\.93 \(.*0\.994 \(", verdict, re.DOTALL)
-    assert "checks?</b> No." in verdict and "does not by itself show" in verdict
-    assert not re.search("min_captures|boundary|c-hat|phi", verdict) and "min_captures=2" in page
+    assert "checks?</b> No." in verdict
+    assert "does not by itself show" in verdict
+    assert not re.search("min_captures|boundary|c-hat|phi", verdict)
+    assert "min_captures=2" in page

@@ -2,6 +2,8 @@
 
 import html
 import json
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -68,41 +70,64 @@ def write_winters(birds, path):
     table.drop(columns="year").assign(date=dates).to_csv(path, index=False)
 
 
-GROUPS = ["groups", "[NO, SE]"]
+class Layout(NamedTuple):
+    write: Callable
+    has_captures: bool = False
+    options: dict[str, str] = {}
+
+
 LAYOUTS = {
-    "mark.inp": (write_mark, False, GROUPS),
-    "headed.txt": (write_headed, False, []),
-    "bare.txt": (write_bare, False, GROUPS),
-    "rmark.rds": (write_rmark, False, []),
-    "wide.xlsx": (write_wide, False, []),
-    "years.csv": (write_years, True, []),
-    "winters.csv": (write_winters, True, ["season_start", "October"]),
+    "mark.inp": Layout(write_mark, options={"groups": "[NO, SE]"}),
+    "headed.txt": Layout(write_headed),
+    "bare.txt": Layout(write_bare, options={"groups": "[NO, SE]"}),
+    "rmark.rds": Layout(write_rmark),
+    "wide.xlsx": Layout(write_wide),
+    "years.csv": Layout(write_years, has_captures=True),
+    "winters.csv": Layout(write_winters, has_captures=True, options={"season_start": "October"}),
 }
+
+
+def repeated(flag, values):
+    """The words that give each name and value after a flag of its own."""
+    words = []
+    for name, value in values.items():
+        words += [flag, name, str(value)]
+    return words
 
 
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_each_layout_goes_through_fit_and_the_report(birds, name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    write, has_captures, option = LAYOUTS[name]
-    write(birds, tmp_path / name)
+    layout = LAYOUTS[name]
+    layout.write(birds, tmp_path / name)
     expected = epc.fit(CJS.vary(p="~ group"), birds)
 
-    flags = ["--captures"] if has_captures else []
-    if option:
-        flags += ["--read", *option]
+    flags = repeated("--read", layout.options)
+    if layout.has_captures:
+        flags.append("--captures")
     assert main(["fit", name, "--model", "cjs", "--vary", "p", "~ group", "--json", *flags]) == 0
     printed = json.loads(capsys.readouterr().out)
-    assert printed["loglik"] == pytest.approx(expected.loglik) and list(printed["parameters"]) == list(expected.values)
+    assert printed["loglik"] == pytest.approx(expected.loglik)
+    assert list(printed["parameters"]) == list(expected.values)
 
-    parameters = {"data": name, "model": "cjs", "vary": "{p: ~ group}", "replicates": 20, "captures": has_captures}
-    parameters["read_options"] = "{" + ": ".join(option) + "}"
-    assert main(["report", "analysis", *(str(word) for pair in parameters.items() for word in ("-p", *pair))]) == 0
+    options = ", ".join(f"{option}: {value}" for option, value in layout.options.items())
+    parameters = {
+        "data": name,
+        "model": "cjs",
+        "vary": "{p: ~ group}",
+        "replicates": 20,
+        "captures": layout.has_captures,
+        "read_options": "{" + options + "}",
+    }
+    assert main(["report", "analysis", *repeated("-p", parameters)]) == 0
     page = (tmp_path / "analysis.html").read_text()
-    assert all(f"{value:.3f}" in page for value in expected.values.values()) and "p[group=SE]" in page
+    assert all(f"{value:.3f}" in page for value in expected.values.values())
+    assert "p[group=SE]" in page
 
 
 def test_field_records_go_through_fit_and_the_report(real_data, tmp_path, capsys):
-    path, page = str(real_data / "litter-size" / "data_PA_CR.csv"), tmp_path / "bears.html"
+    path = str(real_data / "litter-size" / "data_PA_CR.csv")
+    page = tmp_path / "bears.html"
     with pytest.warns(epc.DataWarning, match="change sex") as caught:
         expected = epc.fit(epc.models.polar_bear(), epc.family_histories(path))
     assert main(["fit", path, "--field-records", "--json"]) == 0
@@ -110,7 +135,8 @@ def test_field_records_go_through_fit_and_the_report(real_data, tmp_path, capsys
     parameters = ["-p", "data", path, "-p", "field_records", "true", "-p", "replicates", "20"]
     assert main(["report", "analysis", *parameters, "-o", str(page)]) == 0
     text = html.unescape(page.read_text())
-    assert f"{expected.values['phi']:.3f}" in text and text.count(str(caught[0].message)) == 1
+    assert f"{expected.values['phi']:.3f}" in text
+    assert text.count(str(caught[0].message)) == 1
 
 
 def test_the_command_shows_doubts_and_how_to_answer_them(tmp_path, monkeypatch, capsys):
@@ -122,11 +148,13 @@ def test_the_command_shows_doubts_and_how_to_answer_them(tmp_path, monkeypatch, 
     assert all(text in printed.err for text in ("count_column='n'", "--read name value", "--draws has no effect"))
     assert main(["fit", "n.csv", "--model", "cjs", "--json", "--read", "count_column", "n"]) == 0
     printed = capsys.readouterr()
-    assert json.loads(printed.out)["data"]["animals"] == 62 and not printed.err
+    assert json.loads(printed.out)["data"]["animals"] == 62
+    assert not printed.err
 
 
 def test_the_command_points_to_captures(tmp_path, capsys):
-    (path := tmp_path / "long.csv").write_text("id,year\na,2001\na,2003\nb,2001\nb,2002\n")
+    path = tmp_path / "long.csv"
+    path.write_text("id,year\na,2001\na,2003\nb,2001\nb,2002\n")
     assert main(["fit", str(path), "--model", "cjs"]) == 2
     assert "--captures" in capsys.readouterr().err
     assert main(["fit", str(path), "--captures", "--field-records"]) == 2

@@ -26,13 +26,12 @@ def test_the_rules_for_field_records():
     table = pd.DataFrame(ROWS, columns=COLUMNS)
     with pytest.warns(epc.DataWarning, match=r"unsurveyed=\[2002\]"):
         data = epc.family_histories(table)
-    assert data.to_frame().to_dict("split")["data"] == [[5, 0, 0], [0, 0, 2], [0, 0, 10]] and data.ids.tolist() == [
-        1,
-        3,
-        5,
-    ]
-    assert data.covariates["day"][0, 0] == 92 and data.unsurveyed[0].tolist() == [False, True, False]
-    assert data.left_out["row"].tolist() == [1, 3, 4, 6] and data.left_out["reason"].nunique() == 4
+    assert data.to_frame().to_dict("split")["data"] == [[5, 0, 0], [0, 0, 2], [0, 0, 10]]
+    assert data.ids.tolist() == [1, 3, 5]
+    assert data.covariates["day"][0, 0] == 92
+    assert data.unsurveyed[0].tolist() == [False, True, False]
+    assert data.left_out["row"].tolist() == [1, 3, 4, 6]
+    assert data.left_out["reason"].nunique() == 4
     assert epc.family_histories(table, repeat_capture="last", unsurveyed=[2002]).events[0, 0] == 6
 
 
@@ -47,7 +46,8 @@ def test_field_records_keep_ages_and_other_columns():
         columns=["id", "date", "sex", "age", "young_age", "young_count", "area", "mass"],
     )
     covariates = epc.family_histories(table).covariates
-    assert covariates["age_at_first"].tolist() == [8, 2] and covariates["area"].tolist() == ["north", "south"]
+    assert covariates["age_at_first"].tolist() == [8, 2]
+    assert covariates["area"].tolist() == ["north", "south"]
     assert np.array_equal(covariates["mass"], [[180, 165], [np.nan, 95]], equal_nan=True)
     table.loc[1, ["sex", "young_age", "young_count"]] = "m", None, None
     with pytest.warns(epc.DataWarning, match=r"change sex: Ada \(female on row 1, male on 2\)"):
@@ -77,15 +77,15 @@ def test_a_winter_of_field_records_can_be_kept_whole():
     with pytest.warns(epc.DataWarning, match="season_start="):
         assert epc.family_histories(table).events.tolist() == [[5, 5, 7]]
     winters = epc.family_histories(table, season_start="October")
-    assert winters.events.tolist() == [[5, 7]] and winters.covariates["day"].tolist() == [[324, 367]]
+    assert winters.events.tolist() == [[5, 7]]
+    assert winters.covariates["day"].tolist() == [[324, 367]]
 
 
 def test_codes_follow_the_family_model():
     settings = {"litter_size": 3, "care_years": 2, "first_breeding_age": 4}
-    data, model = (
-        epc.family_histories(pd.DataFrame(ROWS, columns=COLUMNS), repeat_capture="last", unsurveyed=[2002], **settings),
-        epc.models.family(**settings),
-    )
+    table = pd.DataFrame(ROWS, columns=COLUMNS)
+    data = epc.family_histories(table, repeat_capture="last", unsurveyed=[2002], **settings)
+    model = epc.models.family(**settings)
     assert [model.events[code] for code in data.events.max(axis=1)] == ["3 aged 0", "aged 3", "2 aged 2"]
 
 
@@ -108,16 +108,16 @@ def test_bad_field_records(column, value, message):
 def test_the_real_capture_table(real_data, svalbard):
     path = real_data / "litter-size" / "data_PA_CR.csv"
     data = epc.family_histories(path)
-    assert (len(data), data.captures.sum(), (data.captures == 1).sum(), len(data.left_out)) == (
-        587,
-        939,
-        435,
-        2317 - 939,
-    )
+    assert len(data) == 587
+    assert data.captures.sum() == 939
+    assert (data.captures == 1).sum() == 435
+    assert len(data.left_out) == 2317 - 939
     assert np.array(data.occasions)[data.unsurveyed.all(axis=0)].tolist() == [2020]
-    pairs = pd.concat([h.to_frame().stack() for h in (data, svalbard)], axis=1, join="inner")
+    events = {"ours": data.to_frame().stack(), "published": svalbard.to_frame().stack()}
+    pairs = pd.concat(events, axis=1, join="inner")
     shared = pairs[(pairs > 0).all(axis=1)]
-    assert (len(shared), (shared[0] == shared[1]).sum()) == (442, 437)
+    assert len(shared) == 442
+    assert (shared["ours"] == shared["published"]).sum() == 437
     assert epc.fit(epc.models.polar_bear(), data).converged
     assert epc.family_histories(path, start="independence").captures.sum() == 939 - 8
 

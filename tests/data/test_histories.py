@@ -25,11 +25,12 @@ def birds():
     return epc.Histories(EVENTS, {"sex": list("fmfm")}, ids=[11, 12, 13, 14], occasions=[2001, 2002, 2003])
 
 
-@pytest.mark.parametrize("spell", ["{}", "X{}", "year_{}", int, float])
+@pytest.mark.parametrize("spell", [str, "X{}".format, "year_{}".format, int, float])
 def test_skipped_years_are_added_as_by_the_reader(spell):
-    frame = GAPPY.rename(columns=spell if callable(spell) else spell.format)
+    frame = GAPPY.rename(columns=spell)
     data = epc.Histories(frame)
-    assert data.events.tolist() == [[1, 0, 0, 1, 1], [0, 1, 0, 1, 0]] and data.occasions == (*range(1981, 1986),)
+    assert data.events.tolist() == [[1, 0, 0, 1, 1], [0, 1, 0, 1, 0]]
+    assert data.occasions == (1981, 1982, 1983, 1984, 1985)
     assert data.unsurveyed[0].tolist() == [False, False, True, False, False]
     assert data.checksum == epc.read_histories(frame).checksum
 
@@ -62,7 +63,8 @@ def test_covariates_follow_the_added_years():
 def test_labels_that_hint_at_unequal_steps_are_announced(labels, message):
     with pytest.warns(epc.DataWarning, match=message) as caught:
         data = epc.Histories(EVENTS, occasions=labels)
-    assert caught[0].filename == __file__ and data.warnings == (str(caught[0].message),)
+    assert caught[0].filename == __file__
+    assert data.warnings == (str(caught[0].message),)
     assert pickle.loads(pickle.dumps(data.select([0, 1]))).warnings == data.warnings  # kept, and not raised again
     assert not epc.Histories(EVENTS, occasions=labels, intervals=[1, 1]).warnings
     assert not data.replace(intervals=[1, 1]).warnings
@@ -78,19 +80,22 @@ def test_a_column_of_ids_is_no_occasion():
 @pytest.mark.parametrize("wrap", [pd.Categorical, lambda values: pd.Series(values, dtype="category")])
 def test_categoricals_are_groups(wrap):
     data = epc.Histories(EVENTS, {"region": wrap([1, 2, None, 3])})
-    assert data.covariates["region"].tolist() == [
-        "1",
-        "2",
-        None,
-        "3",
-    ]
+    assert data.covariates["region"].tolist() == ["1", "2", None, "3"]
 
 
 @pytest.mark.parametrize(
     "one, other",
-    [("female", "female."), ("AA", "Aa"), ("female", "female "), ("mâle", "male"), ("f", "female"),
-     ("female", "femlae"), ("female", "femal"), ("site A", "site_A")],
-)  # fmt: skip
+    [
+        ("female", "female."),
+        ("AA", "Aa"),
+        ("female", "female "),
+        ("mâle", "male"),
+        ("f", "female"),
+        ("female", "femlae"),
+        ("female", "femal"),
+        ("site A", "site_A"),
+    ],
+)
 def test_groups_that_look_alike_are_announced(one, other):
     with pytest.warns(epc.DataWarning, match="look alike"):
         data = epc.Histories(EVENTS, {"group": [one, other, one, other]})
@@ -113,7 +118,8 @@ def test_different_groups_pass_in_silence(one, other):
 def test_a_value_for_each_interval():
     mass = np.arange(8.0).reshape(4, 2)
     data = epc.Histories(EVENTS, {"mass": mass, "snow": [0.1, 0.2]})
-    assert same(data.covariates["mass"][1], [2, 3, NAN]) and same(data.occasion_covariates["snow"], [0.1, 0.2, NAN])
+    assert same(data.covariates["mass"][1], [2, 3, NAN])
+    assert same(data.occasion_covariates["snow"], [0.1, 0.2, NAN])
     values = {"phi:Intercept": 0.2, "phi:mass": 0.3, "p": 0.5}
     first, second = 1 / (1 + np.exp(-0.2 - 0.3 * mass[3]))
     found = epc.loglik(epc.models.cjs().vary(phi="~ mass"), data, values, per_animal=True)
@@ -124,7 +130,9 @@ def test_a_value_for_each_interval():
 
 def test_a_count_of_zero_holds_no_animal():
     data = epc.Histories([[1, 0, 1], [0, 0, 0], [0, 1, 1]], {"sex": list("fmm")}, counts=[3, 0, 2])
-    assert len(data) == 5 and data.ids.tolist() == [1, 3] and data.covariates["sex"].tolist() == ["f", "m"]
+    assert len(data) == 5
+    assert data.ids.tolist() == [1, 3]
+    assert data.covariates["sex"].tolist() == ["f", "m"]
 
 
 def test_labelled_values_are_matched_to_ids_and_occasions(birds):
@@ -155,14 +163,16 @@ def test_with_covariates_matches_and_adds(birds):
         "mass": [1, 2, 3, 4],
         "site": list("abdd"),
     }
-    assert same(data.occasion_covariates["snow"], [0.1, 0.2, NAN]) and list(birds.covariates) == ["sex"]
+    assert same(data.occasion_covariates["snow"], [0.1, 0.2, NAN])
+    assert list(birds.covariates) == ["sex"]
     assert "Rows of by_animal that match no animal here: 1." in data.notes
 
 
 def test_with_covariates_names_the_animals_that_it_lacks(birds):
     with pytest.warns(epc.DataWarning, match="no value of 'mass' for animal 12, 14"):
         data = birds.with_covariates(pd.Series({11: 1.5, 13: 2.5}, name="mass"))
-    assert len(data) == 4 and same(data.covariates["mass"], [1.5, NAN, 2.5, NAN])
+    assert len(data) == 4
+    assert same(data.covariates["mass"], [1.5, NAN, 2.5, NAN])
 
 
 @pytest.mark.parametrize(
@@ -187,4 +197,5 @@ def test_simulated_years_keep_their_steps():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         data = epc.simulate(model, model.example, occasions=[2001, 2003, 2004], releases=5, seed=1)
-    assert data.occasions == (2001, 2003, 2004) and data.select([0]).occasions == data.occasions
+    assert data.occasions == (2001, 2003, 2004)
+    assert data.select([0]).occasions == data.occasions
