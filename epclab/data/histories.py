@@ -363,8 +363,11 @@ class Histories:
         >>> females.ids.tolist()
         ['a', 'c']
         """
+        wanted = np.asarray(records)
+        if wanted.size == 0:
+            wanted = wanted.astype(int)  # NumPy takes an empty list for floats, which cannot be positions
         positions = np.arange(len(self.events))
-        picked = np.atleast_1d(positions[np.asarray(records)])
+        picked = np.atleast_1d(positions[wanted])
         return histories_of(with_records(parts_of(self), picked))
 
     def to_frame(self) -> pd.DataFrame:

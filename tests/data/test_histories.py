@@ -135,6 +135,12 @@ def test_a_count_of_zero_holds_no_animal():
     assert data.covariates["sex"].tolist() == ["f", "m"]
 
 
+@pytest.mark.parametrize("records", [[], [False] * 4])
+def test_selecting_no_record_is_explained(birds, records):
+    with pytest.raises(epc.InputError, match="no record is left"):
+        birds.select(records)
+
+
 def test_labelled_values_are_matched_to_ids_and_occasions(birds):
     shuffled = pd.Series({14: 4, 13: 3, 11: 1, 12: 2})
     weather = pd.DataFrame({"snow": [3, 1, 2]}, index=[2003, 2001, 2002])
