@@ -97,6 +97,9 @@ def with_records(parts: Parts, picked: np.ndarray) -> Parts:
         has_a_row_per_record = values.ndim > 0 and len(values) == len(parts.events)
         return values[picked] if has_a_row_per_record else values
 
+    states = None if parts.states is None else pd.DataFrame(parts.states)
+    if states is not None and len(states) == len(parts.events):
+        states = states.iloc[picked]
     return replace(
         parts,
         events=parts.events[picked],
@@ -105,5 +108,5 @@ def with_records(parts: Parts, picked: np.ndarray) -> Parts:
         lost=None if parts.lost is None else kept(parts.lost),
         unsurveyed=None if parts.unsurveyed is None else kept(parts.unsurveyed),
         covariates={name: kept(values) for name, values in parts.covariates.items()},
-        states=None if parts.states is None else pd.DataFrame(parts.states).iloc[picked],
+        states=states,
     )

@@ -135,6 +135,11 @@ def test_a_count_of_zero_holds_no_animal():
     assert data.covariates["sex"].tolist() == ["f", "m"]
 
 
+def test_too_few_true_states_are_explained_beside_a_count_of_zero():
+    with pytest.raises(epc.InputError, match="true states must have the shape"):
+        epc.Histories(EVENTS, counts=[1, 0, 1, 1], states=[["alive"] * 3])
+
+
 @pytest.mark.parametrize("records", [[], [False] * 4])
 def test_selecting_no_record_is_explained(birds, records):
     with pytest.raises(epc.InputError, match="no record is left"):
