@@ -7,18 +7,21 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 from epclab._errors import listing
 from epclab.language.factors import label
 from epclab.language.formula import base_name
+from epclab.language.values import CovariateValues
 
 
 def looks_like(one: str, other: str) -> bool:
     """Words that differ in case or in the order of their letters, or of which one is cut short."""
-    one, other = one.casefold(), other.casefold()
+    one = one.casefold()
+    other = other.casefold()
+    if not (one.isalpha() and other.isalpha()):
+        return False
     is_cut_short = one.startswith(other) or other.startswith(one)
-    return one.isalpha() and other.isalpha() and (is_cut_short or sorted(one) == sorted(other))
+    return is_cut_short or sorted(one) == sorted(other)
 
 
 def _groups_with_a_coefficient(covariate: str, names: Iterable[str]) -> list[str]:
@@ -39,7 +42,7 @@ def _is_unlikely_reference(group: str, others: list[str]) -> bool:
     return any(looks_like(group, other) for other in others)
 
 
-def about_groups(at: Mapping[str, Any], values: Mapping[str, Any]) -> list[str]:
+def about_groups(at: CovariateValues, values: Mapping[str, object]) -> list[str]:
     """Groups that have no coefficient, and yet do not seem to be the reference."""
     names_by_parameter: dict[str, list[str]] = {}
     for name in values:
@@ -49,7 +52,8 @@ def about_groups(at: Mapping[str, Any], values: Mapping[str, Any]) -> list[str]:
         if parameter in values:  # a plain value stands for every group
             continue
         for covariate, value in at.items():
-            group, given = label(value), _groups_with_a_coefficient(covariate, names)
+            group = label(value)
+            given = _groups_with_a_coefficient(covariate, names)
             if given and group not in given and _is_unlikely_reference(group, given):
                 messages.append(
                     f"{covariate} '{group}' has no coefficient for '{parameter}', so its effect is taken as 0. "
@@ -58,7 +62,7 @@ def about_groups(at: Mapping[str, Any], values: Mapping[str, Any]) -> list[str]:
     return messages
 
 
-def about_names(at: Mapping[str, Any], in_use: Iterable[str], defaults: Mapping[str, Any]) -> list[str]:
+def about_names(at: CovariateValues, in_use: Iterable[str], defaults: CovariateValues) -> list[str]:
     """Names that no formula uses, while a default stands in for a covariate that one does."""
     used = set(in_use)
     assumed = [f"{name}={label(value)}" for name, value in defaults.items() if name in used and name not in at]
