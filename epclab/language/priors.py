@@ -6,67 +6,172 @@ import math
 import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from epclab._errors import InputError
 
 
-def _check(prior: Any, finite: Sequence[Any], positive: Sequence[Any], rule: str) -> None:
-    numeric = all(isinstance(v, numbers.Real) and math.isfinite(v) for v in (*finite, *positive))
-    if not numeric or any(value <= 0 for value in positive):
-        raise InputError(f"{prior}: {rule}.")
+def _is_number(value: object) -> bool:
+    return isinstance(value, numbers.Real) and math.isfinite(value)
+
+
+def _is_positive(value: object) -> bool:
+    return isinstance(value, numbers.Real) and 0 < float(value) < math.inf
 
 
 @dataclass(frozen=True)
 class Beta:
-    """For a probability; its mean is a / (a + b)."""
+    """A prior for a probability, with mean a / (a + b). The larger a + b, the firmer the belief.
+
+    Parameters
+    ----------
+    a, b : float
+        Positive numbers. `Beta(1, 1)` is flat, and each success or failure seen before adds 1 to a or to b.
+
+    Attributes
+    ----------
+    a, b : float
+        As given.
+
+    Examples
+    --------
+    In a pilot study, 7 of 8 animals survived:
+
+    >>> pilot = epc.priors.Beta(1 + 7, 1 + 1)
+    >>> pilot.a / (pilot.a + pilot.b)
+    0.8
+    >>> model = epc.models.cjs().with_priors({"phi": pilot})
+    """
 
     a: float
     b: float
 
     def __post_init__(self) -> None:
-        _check(self, [], [self.a, self.b], "a and b must be positive numbers")
+        if not (_is_positive(self.a) and _is_positive(self.b)):
+            raise InputError(f"{self}: a and b must be positive numbers.")
 
 
 @dataclass(frozen=True)
 class Normal:
-    """For a coefficient. On a probability or a standard deviation it is cut off at the ends of the range."""
+    """A prior for a coefficient. On a probability or a standard deviation it is cut off at the ends of the range.
+
+    Parameters
+    ----------
+    mean : float
+        Its centre. A coefficient is taken as it is: on the logit scale, and per unit of its covariate.
+    sd : float
+        Its standard deviation, which must be positive.
+
+    Attributes
+    ----------
+    mean, sd : float
+        As given.
+
+    Examples
+    --------
+    Survival may rise or fall over the years, but only slowly:
+
+    >>> trending = epc.models.cjs().vary(phi="~ trend")
+    >>> model = trending.with_priors({"phi:trend": epc.priors.Normal(0, 0.1)})
+    """
 
     mean: float
     sd: float
 
     def __post_init__(self) -> None:
-        _check(self, [self.mean], [self.sd], "the mean must be a number and sd a positive one")
+        if not (_is_number(self.mean) and _is_positive(self.sd)):
+            raise InputError(f"{self}: the mean must be a number and sd a positive one.")
 
 
 @dataclass(frozen=True)
 class Uniform:
-    """Flat between two limits."""
+    """A prior that is flat between two limits, for a probability, a coefficient or a standard deviation.
+
+    Parameters
+    ----------
+    lower, upper : float, optional
+        The limits. For a probability, both must lie within 0 to 1.
+
+    Attributes
+    ----------
+    lower, upper : float
+        As given.
+
+    Examples
+    --------
+    At least half of the animals survive:
+
+    >>> model = epc.models.cjs().with_priors({"phi": epc.priors.Uniform(0.5, 1)})
+    """
 
     lower: float = 0.0
     upper: float = 1.0
 
     def __post_init__(self) -> None:
-        _check(self, [self.lower, self.upper], [], "the limits must be numbers")
-        _check(self, [], [self.upper - self.lower], "lower must be less than upper")
+        if not (_is_number(self.lower) and _is_number(self.upper)):
+            raise InputError(f"{self}: the limits must be numbers.")
+        if not _is_positive(self.upper - self.lower):
+            raise InputError(f"{self}: lower must be less than upper.")
 
 
 @dataclass(frozen=True)
 class Dirichlet:
-    """For a simplex, under the simplex's name: one weight for all members, or one for each."""
+    """A prior for a simplex, given under the simplex's name. A member's mean is its share of the weights.
 
-    weights: float | tuple[float, ...] = 1.0
+    Parameters
+    ----------
+    weights : float or list of float, optional
+        One positive weight for all members, or one for each. Weights of 1 make it flat.
+
+    Attributes
+    ----------
+    weights : float or tuple of float
+        As given, but a list becomes a tuple.
+
+    Examples
+    --------
+    Most animals at site A stay there. Staying is the first member of the simplex psi_A.
+
+    >>> sites = epc.models.multistate(["A", "B", "C"])
+    >>> model = sites.with_priors({"psi_A": epc.priors.Dirichlet([8, 1, 1])})
+    """
+
+    weights: float | Sequence[float] = 1.0
 
     def __post_init__(self) -> None:
-        weights: Any = self.weights
-        if not isinstance(weights, numbers.Real):
-            object.__setattr__(self, "weights", weights := tuple(weights))
-        _check(self, [], weights if isinstance(weights, tuple) else [weights], "the weights must be positive numbers")
+        weights: tuple[object, ...]
+        if isinstance(self.weights, int | float | numbers.Real):
+            weights = (self.weights,)
+        else:
+            # A list could be changed afterwards. This is the way to set a field of a frozen class.
+            weights = tuple(self.weights)
+            object.__setattr__(self, "weights", weights)
+        if not all(_is_positive(weight) for weight in weights):
+            raise InputError(f"{self}: the weights must be positive numbers.")
 
 
 @dataclass(frozen=True)
 class Between:
-    """Uniform between two other probabilities, whichever is larger. It replaces order constraints on its parameter."""
+    """A prior for a probability that is uniform between two others, whichever of them is larger.
+
+    When sampling, it replaces any order constraints on its parameter.
+
+    Parameters
+    ----------
+    one, other : str
+        The names of the two probabilities.
+
+    Attributes
+    ----------
+    one, other : str
+        As given.
+
+    Examples
+    --------
+    Site B lies halfway up the hill, so survival there should be between that at A and that at C:
+
+    >>> sites = epc.models.multistate(["A", "B", "C"])
+    >>> model = sites.with_priors({"phi_B": epc.priors.Between("phi_A", "phi_C")})
+    """
 
     one: str
     other: str
