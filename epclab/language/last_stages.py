@@ -7,18 +7,15 @@ from __future__ import annotations
 
 import re
 
+from epclab.language.chains import product
 from epclab.language.expressions import Expression, Outcome
-from epclab.language.statement import Statement, product
+from epclab.language.statement import Statement
 
 NAMES_A_DEATH = re.compile(r"dead|death|died|kill|shot|harvest|hunted|carcass|recover", re.IGNORECASE)
 
 
 def is_called_dead(statement: Statement, state: str) -> bool:
     return bool(NAMES_A_DEATH.search(f"{state} {statement.states[state]}"))
-
-
-def _always_in(cell: Expression) -> set[Outcome]:
-    return set.intersection(*map(set, cell.terms))
 
 
 def reached_by_surviving(statement: Statement, state: str, living: list[str], final: list[str]) -> bool:
@@ -28,10 +25,17 @@ def reached_by_surviving(statement: Statement, state: str, living: list[str], fi
     shares the factor 1 − φ with the dead that were not found.
     """
     # Before any value is fixed, the cells still show their factors.
-    rows = product(statement.transitions).cells
-    return any(
-        not _always_in(rows[before][state]) & _always_in(rows[before][dead])
-        for before in living
-        for dead in final
-        if state in rows[before] and dead in rows[before]
-    )
+    transition = product(statement.transitions)
+    for before in living:
+        fates = transition.cells[before]
+        if state not in fates:
+            continue
+        for dead in final:
+            if dead in fates and _common_factors(fates[state]).isdisjoint(_common_factors(fates[dead])):
+                return True
+    return False
+
+
+def _common_factors(cell: Expression) -> set[Outcome]:
+    """The outcomes that every term of the cell has."""
+    return set.intersection(*(set(monomial) for monomial in cell.terms))

@@ -4,71 +4,93 @@ from __future__ import annotations
 
 import html
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
 from epclab._errors import InputError, unknown
-from epclab.language import record
+from epclab.language.chains import as_steps, chained, entry_by_event, event_names, product
 from epclab.language.constraints import Constraints, Trials, choice_named
-from epclab.language.expressions import Choice, Ratio, as_expression
+from epclab.language.expressions import Choice, Expression, Numbers, Ratio, as_expression
 from epclab.language.formula import base_name
 from epclab.language.priors import Between, Prior
+from epclab.language.record import Record, from_record, to_record
 from epclab.language.resolved import Resolved
-from epclab.language.statement import (
-    Reproduction,
-    Statement,
-    as_steps,
-    chained,
-    entry_by_event,
-    event_names,
-    product,
-    require_known,
-)
+from epclab.language.statement import FIRST_CAPTURE, Reproduction, Statement, require_known
 from epclab.language.step import Step
-
-Values = Mapping[str, Any]
-
-
-def _names(one_or_more: Sequence[str]) -> tuple[str, ...]:
-    return (one_or_more,) if isinstance(one_or_more, str) else tuple(one_or_more)
+from epclab.language.values import CovariateValues
 
 
 class Model:
-    """A capture-recapture model. It never changes: each method that alters it returns a new one.
+    """A capture-recapture model: what happens to an animal between occasions, and what is recorded of it.
+
+    The transition matrix is the product of the transition steps, and the observation matrix that of the observation
+    steps. The graph, the simulator, the likelihood and the projection matrix are all derived from them.
+
+    A model never changes: each method that alters it returns a new one.
 
     Parameters
     ----------
-    transitions, observations
-        The steps from one occasion to the next, and from states to events, in order.
-    states
+    name : str
+        What tables and reports call it.
+    transitions : Step or list of Step
+        The steps from the states at one occasion to those at the next, in order.
+    observations : Step or list of Step
+        The steps from states to events, in order.
+    states : list of str or dict, optional
         Names, or names with descriptions. The default is the rows of the first step.
-    events
+    events : list of str, optional
         Names in the order of their codes, "not seen" first. The default is the columns of the last step.
-    entry
+    entry : dict, optional
         The state, or the probabilities of states, given each first event. The likelihood is then conditional on
         first events. Not needed for events that only one state can give.
-    initial
+    initial : dict, optional
         Instead of `entry`: each state's share at first capture. First events then count in the likelihood,
         through the observation steps with capture made certain.
-    example
-        Plausible values, from which sliders start.
-    covariates
+    example : dict, optional
+        Plausible values, from which sliders start. Tables list the parameters in this order.
+    covariates : dict, optional
         For each covariate that is noted at capture, the values from which a simulation draws it (and those
         of "age_at_first", which is drawn once for each animal).
-    per_time
+    per_time : list of str, optional
         Probabilities per unit of time, which an unequal interval raises to its length.
-    derived
+    derived : dict, optional
         Named sums, products and quotients of parameters, reported by `epc.derive`.
-    positions
-        Where the life-cycle graph puts each state.
-    dead
+    reproduction : Reproduction, optional
+        Which states have young and where their daughters start, for `epc.demography`.
+    positions : dict, optional
+        Where the life-cycle graph puts each state, as (x, y).
+    citation : str, optional
+        The model's source, for reports.
+    dead : list of str, optional
         The states in which an animal is dead, for the graph and for demography. Needed only if a state that is
         never followed by a sighting, such as a spawning salmon, is taken for the wrong kind.
+
+    Examples
+    --------
+    Animals survive, and then the young may mature. Young and adults can be told apart when they are caught.
+
+    >>> phi, psi, p = epc.probabilities("phi psi p")
+    >>> survival = epc.Step(
+    ...     "survival",
+    ...     {"young": {"young": phi, "dead": ...}, "adult": {"adult": phi, "dead": ...}, "dead": "dead"},
+    ... )
+    >>> maturing = epc.Step("maturing", {"young": {"adult": psi, "young": ...}})
+    >>> capture = epc.Step(
+    ...     "capture",
+    ...     {"young": {"Y": p, "not seen": ...}, "adult": {"A": p, "not seen": ...}, "dead": "not seen"},
+    ... )
+    >>> model = epc.Model("two stages", [survival, maturing], capture)
+    >>> model.transition()
+             young adult dead
+    young  φ·(1−ψ)   φ·ψ  1−φ
+    adult        0     φ  1−φ
+    dead         0     0    1
     """
 
     def __init__(
@@ -79,12 +101,12 @@ class Model:
         *,
         states: Sequence[str] | Mapping[str, str] | None = None,
         events: Sequence[str] | None = None,
-        entry: Mapping[str, Any] | None = None,
-        initial: Mapping[str, Any] | None = None,
+        entry: Mapping[str, object] | None = None,
+        initial: Mapping[str, object] | None = None,
         example: Mapping[str, float] | None = None,
-        covariates: Mapping[str, Sequence[Any]] | None = None,
+        covariates: Mapping[str, npt.ArrayLike] | None = None,
         per_time: Sequence[str] = (),
-        derived: Mapping[str, Any] | None = None,
+        derived: Mapping[str, Expression | Ratio | float] | None = None,
         reproduction: Reproduction | None = None,
         positions: Mapping[str, tuple[float, float]] | None = None,
         citation: str = "",
@@ -92,86 +114,140 @@ class Model:
     ) -> None:
         if entry is not None and initial is not None:
             raise InputError("Give a model either entry or initial, not both.")
-        moves, sightings = as_steps(transitions, "transitions"), as_steps(observations, "observations")
-        described = dict(states) if isinstance(states, Mapping) else dict.fromkeys(states or moves[0].rows, "")
-        codes = event_names(events, sightings[-1])
-        chain = chained(moves, list(described), list(described), "states")
-        observed = chained(sightings, list(described), codes, "events")
-        entry_step = None
-        if initial is None:
-            entry_step = entry_by_event(product(observed)) if entry is None else Step("first capture", entry)
+        transitions = as_steps(transitions, "transitions")
+        observations = as_steps(observations, "observations")
+        if not isinstance(states, Mapping):
+            states = dict.fromkeys(states or transitions[0].rows, "")
+        events = event_names(events, observations[-1])
+        transitions = chained(transitions, list(states), ends=list(states), kind="states")
+        observations = chained(observations, list(states), ends=events, kind="events")
+        if entry is None and initial is None:
+            entry = entry_by_event(product(observations))
+
         self._statement = Statement(
             name=name,
-            states=described,
-            events=codes,
-            transitions=chain,
-            observations=observed,
-            entry=entry_step,
-            initial=None if initial is None else Step("initial state", {"first capture": initial}, symbol="Π"),
+            states=dict(states),
+            events=events,
+            transitions=transitions,
+            observations=observations,
+            entry=None if entry is None else Step(FIRST_CAPTURE, entry),
+            initial=None if initial is None else Step("initial state", {FIRST_CAPTURE: initial}, symbol="Π"),
             example=dict(example or {}),
             covariates={key: tuple(np.asarray(values).tolist()) for key, values in (covariates or {}).items()},
-            per_time=_names(per_time),
-            derived={k: q if isinstance(q, Ratio) else as_expression(q) for k, q in (derived or {}).items()},
+            per_time=_as_names(per_time),
+            derived={key: _as_quantity(quantity) for key, quantity in (derived or {}).items()},
             reproduction=reproduction,
             positions=dict(positions or {}),
             citation=citation,
-            dead=None if dead is None else _names(dead),
+            dead=None if dead is None else _as_names(dead),
         )
         self._statement.check()
         self._constraints = Constraints()
-
-    def _with(self, **changes: Any) -> Model:
-        return model_of(self._statement, replace(self._constraints, **changes))
-
-    def _changed(self, change: Any, settings: Mapping[str, Any]) -> Model:
-        constraints = self._constraints
-        for name, setting in settings.items():
-            constraints = change(constraints, self._statement, name, setting)
-        return model_of(self._statement, constraints)
 
     @cached_property
     def _resolved(self) -> Resolved:
         return Resolved(self._statement, self._constraints)
 
     @cached_property
-    def _record(self) -> dict[str, Any]:
-        return record.to_record(self._statement, self._constraints)
+    def _record(self) -> Record:
+        return to_record(self._statement, self._constraints)
+
+    def _under(self, constraints: Constraints) -> Model:
+        return model_of(self._statement, constraints)
+
+    # What the model is
 
     @property
     def name(self) -> str:
+        """What tables and reports call the model.
+
+        Examples
+        --------
+        >>> epc.models.cjs().name
+        'Cormack-Jolly-Seber'
+        """
         return self._statement.name
 
     @property
     def citation(self) -> str:
+        """The publication that the model comes from. It is empty if none was given.
+
+        Examples
+        --------
+        >>> epc.models.cjs().citation
+        'Gimenez O, Lebreton J-D, ... (2012). Estimating demographic parameters ...'
+        """
         return self._statement.citation
 
     @property
     def states(self) -> tuple[str, ...]:
+        """The names of the states that an animal can be in, in the order of the matrices' rows.
+
+        Examples
+        --------
+        >>> epc.models.recoveries().states
+        ('alive', 'newly dead', 'dead')
+        """
         return tuple(self._statement.states)
 
     @property
     def events(self) -> tuple[str, ...]:
-        """Event names; an event's position is its code."""
+        """The names of what can be recorded on an occasion. An event's position is its code in the histories.
+
+        Examples
+        --------
+        >>> dict(enumerate(epc.models.recoveries().events))
+        {0: 'not seen', 1: 'alive', 2: 'found dead'}
+        """
         return self._statement.events
 
     @property
     def steps(self) -> dict[str, Step]:
-        """Each component matrix by name, transitions first, with ties and fixed values applied."""
+        """Each step by name, transitions first, with ties and fixed values applied.
+
+        Examples
+        --------
+        >>> model = epc.models.cjs().fix(p=0.4)
+        >>> list(model.steps)
+        ['survival', 'capture']
+        >>> model.steps["capture"]
+        E: capture (2×2)
+          alive → seen: 0.4, not seen: 0.6
+          dead → not seen: 1
+        """
         return {step.name: step for step in (*self._resolved.transitions, *self._resolved.observations)}
 
     @property
     def example(self) -> dict[str, float]:
-        """Plausible values for the free parameters."""
+        """Plausible values for the free parameters, by name: a start for a simulation.
+
+        A parameter that varies gets one plain value, or none if some of its coefficients are fixed.
+
+        Examples
+        --------
+        >>> model = epc.models.cjs()
+        >>> model.example
+        {'phi': 0.7, 'p': 0.5}
+        >>> model.example | {"p": 0.9}
+        {'phi': 0.7, 'p': 0.9}
+        """
         return self._resolved.example()
 
     @property
     def parameters(self) -> pd.DataFrame:
-        """Each parameter's symbol, meaning and treatment."""
-        rows = {
-            member: (choice.symbols[k], choice.descriptions[k], self._treatment(choice, member))
-            for choice in self._statement.choices.values()
-            for k, member in enumerate(choice.members)
-        }
+        """A table of each parameter's symbol, description and treatment: free, fixed, tied, ordered or varying.
+
+        Examples
+        --------
+        >>> epc.models.cjs().vary(phi="~ time").fix(p=0.9).parameters
+            symbol description     treatment
+        phi      φ    survival        ~ time
+        p        p     capture  fixed at 0.9
+        """
+        rows = {}
+        for choice in self._statement.choices.values():
+            for member, symbol, description in zip(choice.members, choice.symbols, choice.descriptions):
+                rows[member] = (symbol, description, self._treatment(choice, member))
         return pd.DataFrame(list(rows.values()), index=list(rows), columns=["symbol", "description", "treatment"])
 
     def _treatment(self, choice: Choice, member: str) -> str:
@@ -180,90 +256,366 @@ class Model:
             return f"tied to {constraints.tied[choice.name]}"
         if member in constraints.fixed:
             return f"fixed at {constraints.fixed[member]:g}"
+        formula = constraints.formulas.get(choice.name, "free")
         held = [f"{name} = {value:g}" for name, value in constraints.fixed.items() if base_name(name) == member]
         orders = [" ≤ ".join(chain) for chain in constraints.orders if member in chain]
-        return "; ".join([constraints.formulas.get(choice.name, "free"), *held, *orders])
+        return "; ".join([formula, *held, *orders])
+
+    # The same biology under other constraints
 
     def fix(self, values: Mapping[str, float] | None = None, /, **named: float) -> Model:
-        """Hold parameters at known values. Levels and coefficients go in a dict: `{"p[time=2020]": 0}`."""
-        return self._changed(Constraints.fix, {**(values or {}), **named})
+        """Hold parameters at known values, so that they are not estimated.
+
+        A probability that is fixed as a whole loses any formula, and stops following any other.
+
+        Parameters
+        ----------
+        values : dict, optional
+            Values by name. This is the way to name a level, such as "p[time=2020]", or a coefficient, such as
+            "phi:mass".
+        **named : float
+            Values as keywords.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        >>> epc.models.cjs().fix(p=1).example
+        {'phi': 0.7}
+
+        Nobody went into the field on the third occasion:
+
+        >>> model = epc.models.cjs().vary(p="~ time").fix({"p[time=3]": 0})
+        >>> model.parameters.at["p", "treatment"]
+        '~ time; p[time=3] = 0'
+        """
+        constraints = self._constraints
+        for name, value in {**(values or {}), **named}.items():
+            constraints = constraints.fix(self._statement, name, value)
+        return self._under(constraints)
 
     def unfix(self, *names: str) -> Model:
-        """Estimate these parameters again, with any of their levels and coefficients."""
+        """Estimate fixed parameters again.
+
+        Parameters
+        ----------
+        *names : str
+            Parameters, levels or coefficients. A parameter's name frees all its levels and coefficients too.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        >>> perfect = epc.models.cjs().fix(p=1)
+        >>> perfect.unfix("p") == epc.models.cjs()
+        True
+        """
         fixed = self._constraints.fixed
-        require_known("fixed parameter", names, dict.fromkeys([*fixed, *map(base_name, fixed)]))
-        return self._with(fixed={k: v for k, v in fixed.items() if k not in names and base_name(k) not in names})
+        parameters = [base_name(name) for name in fixed]
+        require_known("fixed parameter", names, dict.fromkeys([*fixed, *parameters]))
+        kept = {name: value for name, value in fixed.items() if name not in names and base_name(name) not in names}
+        return self._under(replace(self._constraints, fixed=kept))
 
     def tie(self, **leaders: str) -> Model:
-        """`tie(s2="s1")` makes s2 equal s1."""
-        return self._changed(Constraints.tie, leaders)
+        """Make parameters equal to others, so that one value is estimated for both.
+
+        Parameters
+        ----------
+        **leaders : str
+            `follower="leader"`. The follower loses any fixed value or formula of its own. A simplex can follow
+            another of the same size, member by member.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        The same survival at both sites:
+
+        >>> model = epc.models.multistate(["A", "B"]).tie(phi_B="phi_A")
+        >>> model.transition().at["B", "dead"]
+        '1−φ(A)'
+        """
+        constraints = self._constraints
+        for follower, leader in leaders.items():
+            constraints = constraints.tie(self._statement, follower, leader)
+        return self._under(constraints)
 
     def untie(self, *names: str) -> Model:
-        """Give tied parameters values of their own."""
-        require_known("tied parameter", names, self._constraints.tied)
-        return self._with(tied={name: leader for name, leader in self._constraints.tied.items() if name not in names})
+        """Give tied parameters values of their own.
+
+        Parameters
+        ----------
+        *names : str
+            Parameters that follow another.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        >>> tied = epc.models.multistate(["A", "B"]).tie(phi_B="phi_A")
+        >>> tied.untie("phi_B").parameters.at["phi_B", "treatment"]
+        'free'
+        """
+        tied = self._constraints.tied
+        require_known("tied parameter", names, tied)
+        kept = {follower: leader for follower, leader in tied.items() if follower not in names}
+        return self._under(replace(self._constraints, tied=kept))
 
     def order(self, *names: str) -> Model:
-        """`order("a", "b", "c")` keeps a ≤ b ≤ c when fitting."""
-        if len(set(names)) < max(len(names), 2):
+        """Keep probabilities in increasing order when fitting.
+
+        Parameters
+        ----------
+        *names : str
+            Two or more single probabilities, the smallest first. None of them may vary.
+
+        Returns
+        -------
+        Model
+            With this order added to any that it has.
+
+        Examples
+        --------
+        Non-breeders survive no better than breeders:
+
+        >>> model = epc.models.breeding().order("phi_NB", "phi_B")
+        >>> model.parameters.at["phi_B", "treatment"]
+        'free; phi_NB ≤ phi_B'
+        """
+        if len(names) < 2 or len(set(names)) < len(names):
             raise InputError("order takes two or more different parameters, the smallest first.")
-        return self._with(orders=(*self._constraints.orders, names))
+        orders = (*self._constraints.orders, names)
+        return self._under(replace(self._constraints, orders=orders))
 
     def unorder(self) -> Model:
-        """Drop every order constraint, and the `Between` priors that stand in for them."""
+        """Drop every order constraint, and the `Between` priors that stand in for them.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        An ordered parameter cannot vary, so the order must go first:
+
+        >>> ordered = epc.models.breeding().order("phi_NB", "phi_B")
+        >>> ordered.unorder().vary(phi_B="~ time").parameters.at["phi_B", "treatment"]
+        '~ time'
+        """
         priors = {name: prior for name, prior in self._constraints.priors.items() if not isinstance(prior, Between)}
-        return self._with(orders=(), priors=priors)
+        return self._under(replace(self._constraints, orders=(), priors=priors))
 
     def vary(self, /, **formulas: str) -> Model:
         """Let parameters depend on covariates through a logit (for a simplex, multinomial logit) link.
 
         Besides the data's covariates, a formula may use `time`, `trend`, `cohort`, `since_first`, `age` and
         `caught_last`, and random intercepts written `(1 | time)`. `"~ 1"` makes a parameter constant again.
+
+        A formula that gives every group a value of its own makes probabilities named like `p[time=3]`. Any other
+        makes coefficients named like `phi:trend`.
+
+        Parameters
+        ----------
+        **formulas : str
+            A formula, such as `"~ time + sex"`, under the name of a probability or of a whole simplex. It takes the
+            place of a fixed value, or of an earlier formula and the priors that went with it.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        >>> model = epc.models.cjs().vary(phi="~ mass", p="~ sex")
+        >>> values = {"phi:Intercept": -2.0, "phi:mass": 0.1, "p[sex=female]": 0.6, "p[sex=male]": 0.4}
+        >>> rates = model.rates(values, at={"mass": 20, "sex": "male"})
+        >>> print(rates["phi"], rates["p"])
+        0.5 0.4
         """
-        return self._changed(Constraints.vary, formulas)
+        constraints = self._constraints
+        for name, text in formulas.items():
+            constraints = constraints.vary(self._statement, name, text)
+        return self._under(constraints)
 
     def with_priors(self, priors: Mapping[str, Prior]) -> Model:
-        """The model with these priors in place of the defaults."""
-        return self._with(priors={**self._constraints.priors, **priors})
+        """Give the model priors of its own, which `epc.sample` uses in place of the defaults.
+
+        Parameters
+        ----------
+        priors : dict
+            A prior from `epc.priors` under the name of a parameter, a level, a coefficient or a simplex. Under the
+            bare name of a parameter that has coefficients, it applies to each of them.
+
+        Returns
+        -------
+        Model
+            With these priors added to any that it has.
+
+        Examples
+        --------
+        Earlier studies put survival near 0.8:
+
+        >>> informed = epc.models.cjs().with_priors({"phi": epc.priors.Beta(8, 2)})
+        >>> informed == epc.models.cjs()
+        False
+        """
+        return self._under(replace(self._constraints, priors={**self._constraints.priors, **priors}))
 
     def with_trials(self, parameter: str, table: pd.DataFrame, outcome: str) -> Model:
         """Fit a table of direct observations of one probability together with the histories.
 
-        The column `outcome` holds 0 or 1; the other columns hold the covariates of the parameter's formula.
+        Parameters
+        ----------
+        parameter : str
+            A single probability.
+        table : pandas.DataFrame
+            A row for each trial, with its outcome and the covariates of the parameter's formula.
+        outcome : str
+            The column that holds 1 where the thing happened, and 0 where it did not.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        Radio tags showed that four animals were present, and three of them were caught:
+
+        >>> tagged = pd.DataFrame({"caught": [1, 1, 0, 1]})
+        >>> model = epc.models.cjs().with_trials("p", tagged, outcome="caught")
+        >>> likelihood = np.exp(epc.loglik(model, epc.Histories([[1, 1]]), {"phi": 0.8, "p": 0.5}))
+        >>> print(f"{likelihood:.3f}")  # 0.8 × 0.5 for the history, times 0.5⁴ for the trials
+        0.025
         """
         if choice_named(self._statement, parameter).is_simplex:
             raise InputError(f"Trials inform a single probability, and '{parameter}' is a simplex.")
-        if outcome not in table:
-            raise InputError(unknown("column", outcome, table.columns))
-        if len(bad := table.index[~table[outcome].isin([0, 1])]):
-            raise InputError([f"The table of trials, row {row}: '{outcome}' must be 0 or 1." for row in bad])
-        columns = {
-            str(name): tuple(
-                None if pd.isna(v) else v if isinstance(v, int | float) else str(v) for v in column.tolist()
-            )
-            for name, column in table.drop(columns=outcome).items()
-        }
-        trials = Trials(tuple(table[outcome].astype(float)), columns)
-        return self._with(trials={**self._constraints.trials, parameter: trials})
+        trials = {**self._constraints.trials, parameter: _trials_in(table, outcome)}
+        return self._under(replace(self._constraints, trials=trials))
 
-    def rates(self, values: Values, at: Values | None = None) -> dict[str, Any]:
-        """The value of every parameter, tied and fixed ones too, at the covariates `at`."""
+    # Its numbers and matrices
+
+    @overload
+    def rates(self, values: Mapping[str, float], at: CovariateValues | None = None) -> dict[str, float]: ...
+    @overload
+    def rates(self, values: Mapping[str, Numbers], at: CovariateValues | None = None) -> Mapping[str, Numbers]: ...
+    def rates(self, values: Mapping[str, Numbers], at: CovariateValues | None = None) -> Mapping[str, Numbers]:
+        """The value of every parameter as a probability, tied and fixed ones too.
+
+        Parameters
+        ----------
+        values : dict
+            The free parameters: numbers, or arrays of draws. One that varies takes its levels or its coefficients,
+            or a plain value that stands for all of them.
+        at : dict, optional
+            A value for each covariate that the formulas use. One that the model describes, such as the bears'
+            capture day, is otherwise taken at the middle of its values.
+
+        Returns
+        -------
+        dict
+            Probabilities by name.
+
+        Examples
+        --------
+        The later in spring, the likelier it is that a two-year-old bear has left its mother:
+
+        >>> bears = epc.models.polar_bear()
+        >>> for day in (80, 130):
+        ...     print(day, round(bears.rates(bears.example, at={"day": day})["alpha"], 2))
+        80 0.37
+        130 0.8
+        """
         return self._resolved.rates_asked_for(values, at)
 
     def product(self, through: str) -> Step:
-        """The running product of the transition steps, or of the observation steps, up to the named one."""
+        """The running product of the transition steps, or of the observation steps, up to the named one.
+
+        Parameters
+        ----------
+        through : str
+            The name of the last step to include.
+
+        Returns
+        -------
+        Step
+            From the states to the columns of that step.
+
+        Examples
+        --------
+        A mother bear survives, and so do both her cubs:
+
+        >>> so_far = epc.models.polar_bear().product("growth")
+        >>> so_far.name
+        'survival, then growth'
+        >>> so_far.matrix().at["A02", "A12"]
+        'φ·s₂²'
+        """
         for chain in (self._resolved.transitions, self._resolved.observations):
             names = [step.name for step in chain]
             if through in names:
                 return product(chain[: names.index(through) + 1])
         raise InputError(unknown("step", through, self.steps))
 
-    def transition(self, values: Values | None = None, at: Values | None = None) -> pd.DataFrame:
-        """From states to states at the next occasion, in symbols or, given values, in numbers."""
+    def transition(self, values: Mapping[str, float] | None = None, at: CovariateValues | None = None) -> pd.DataFrame:
+        """The transition matrix: from the states at one occasion to those at the next.
+
+        Parameters
+        ----------
+        values : dict, optional
+            Values of the parameters, as for `rates`. Without them, the cells are shown in symbols.
+        at : dict, optional
+            Covariates, for parameters that vary.
+
+        Returns
+        -------
+        pandas.DataFrame
+            States by states. Each row sums to one.
+
+        Examples
+        --------
+        >>> model = epc.models.cjs()
+        >>> model.transition()
+              alive dead
+        alive     φ  1−φ
+        dead      0    1
+        >>> model.transition({"phi": 0.8})
+               alive  dead
+        alive    0.8   0.2
+        dead     0.0   1.0
+        """
         return self._resolved.transition.matrix(values, at)
 
-    def observation(self, values: Values | None = None, at: Values | None = None) -> pd.DataFrame:
-        """From states to events, in symbols or, given values, in numbers."""
+    def observation(self, values: Mapping[str, float] | None = None, at: CovariateValues | None = None) -> pd.DataFrame:
+        """The observation matrix: from an animal's state to the event that is recorded.
+
+        Parameters
+        ----------
+        values : dict, optional
+            Values of the parameters, as for `rates`. Without them, the cells are shown in symbols.
+        at : dict, optional
+            Covariates, for parameters that vary.
+
+        Returns
+        -------
+        pandas.DataFrame
+            States by events. Each row sums to one.
+
+        Examples
+        --------
+        >>> epc.models.recoveries().observation({"r": 0.2})
+                    not seen  alive  found dead
+        alive            1.0    0.0         0.0
+        newly dead       0.8    0.0         0.2
+        dead             1.0    0.0         0.0
+        """
         return self._resolved.observation.matrix(values, at)
 
     def __eq__(self, other: object) -> bool:
@@ -272,7 +624,7 @@ class Model:
     def __hash__(self) -> int:
         return hash((self.name, self.states, self.events))
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[Callable[[str], Model], tuple[str]]:
         return _unpacked, (json.dumps(self._record),)
 
     def _headline(self) -> str:
@@ -289,7 +641,8 @@ def model_of(statement: Statement, constraints: Constraints) -> Model:
     """A model from its two halves, for code that builds one model out of another."""
     constraints.check(statement)
     model = Model.__new__(Model)
-    model._statement, model._constraints = statement, constraints
+    model._statement = statement
+    model._constraints = constraints
     return model
 
 
@@ -308,13 +661,14 @@ def resolved_of(model: Model) -> Resolved:
     return model._resolved
 
 
-def record_of(model: Model) -> dict[str, Any]:
+def record_of(model: Model) -> Record:
     """The model as plain lists, dicts, text and numbers."""
     return model._record
 
 
 def model_from_record(saved: Mapping[str, Any]) -> Model:
-    return model_of(*record.from_record(saved))
+    statement, constraints = from_record(saved)
+    return model_of(statement, constraints)
 
 
 @lru_cache(maxsize=16)
@@ -323,10 +677,39 @@ def _unpacked(text: str) -> Model:
     return model_from_record(json.loads(text))
 
 
-def require_model(model: Any) -> Model:
-    if not isinstance(model, Model):
-        if hasattr(model, "regressions"):
-            raise InputError("A path model is fitted with epc.sample. Its capture-recapture part is model.survival.")
-        hint = "Call it first, as in epc.models.cjs()." if callable(model) else "Take one from epc.models."
-        raise InputError(f"Expected a capture-recapture Model, not {type(model).__name__}. {hint}")
-    return model
+def require_model(model: object) -> Model:
+    if isinstance(model, Model):
+        return model
+    if hasattr(model, "regressions"):
+        raise InputError("A path model is fitted with epc.sample. Its capture-recapture part is model.survival.")
+    hint = "Call it first, as in epc.models.cjs()." if callable(model) else "Take one from epc.models."
+    raise InputError(f"Expected a capture-recapture Model, not {type(model).__name__}. {hint}")
+
+
+def _as_names(one_or_more: Sequence[str]) -> tuple[str, ...]:
+    return (one_or_more,) if isinstance(one_or_more, str) else tuple(one_or_more)
+
+
+def _as_quantity(quantity: Expression | Ratio | float) -> Expression | Ratio:
+    return quantity if isinstance(quantity, Ratio) else as_expression(quantity)
+
+
+def _trials_in(table: pd.DataFrame, outcome: str) -> Trials:
+    if outcome not in table:
+        raise InputError(unknown("column", outcome, table.columns))
+    bad_rows = table.index[~table[outcome].isin([0, 1])]
+    if len(bad_rows):
+        raise InputError([f"The table of trials, row {row}: '{outcome}' must be 0 or 1." for row in bad_rows])
+    covariates = {}
+    for name, column in table.drop(columns=outcome).items():
+        covariates[str(name)] = tuple(_savable(value) for value in column.tolist())
+    return Trials(outcomes=tuple(table[outcome].astype(float)), covariates=covariates)
+
+
+def _savable(value: object) -> float | str | None:
+    """A cell of a table, as something that JSON can hold."""
+    if pd.isna(value):
+        return None
+    if isinstance(value, int | float):
+        return value
+    return str(value)

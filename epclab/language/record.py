@@ -1,4 +1,7 @@
-"""A model as plain lists, dicts, text and numbers: the form in which it is saved and compared."""
+"""A model as plain lists, dicts, text and numbers: the form in which it is saved and compared.
+
+Checkpoints know their model by a hash of its record, so even the order of the keys must stay as it is.
+"""
 
 from __future__ import annotations
 
@@ -8,121 +11,183 @@ from dataclasses import asdict
 from fractions import Fraction
 from typing import Any, get_args
 
-from epclab.language import priors
 from epclab.language.constraints import Constraints, Trials
-from epclab.language.expressions import Choice, Expression, Ratio
+from epclab.language.expressions import Choice, Expression, Outcome, Ratio, Terms
 from epclab.language.formula import parse_formula
+from epclab.language.priors import Prior
+from epclab.language.rows import complete_row
 from epclab.language.statement import Reproduction, Statement, recruits_of
-from epclab.language.step import Step, complete_row, unchecked_step
+from epclab.language.step import Step, unchecked_step
+
+# Both hold whatever JSON can.
+Record = dict[str, Any]
+CellRecord = list[Any]
+
+PRIOR_KINDS = {kind.__name__: kind for kind in get_args(Prior)}
 
 
-def _cell_record(cell: Expression) -> list[Any]:
-    return [
-        [[coefficient.numerator, coefficient.denominator], [[choice.name, k] for choice, k in monomial]]
-        for monomial, coefficient in cell.terms.items()
-    ]
-
-
-def _step_record(step: Step | None) -> dict[str, Any] | None:
-    if step is None:
-        return None
-    rows = {row: {column: _cell_record(cell) for column, cell in cells.items()} for row, cells in step.cells.items()}
-    return {"name": step.name, "symbol": step.symbol, "columns": step.columns, "rows": rows}
-
-
-def prior_record(prior: priors.Prior) -> dict[str, Any]:
-    return {"kind": type(prior).__name__, **asdict(prior)}
-
-
-def prior_from_record(saved: Mapping[str, Any]) -> priors.Prior:
-    kinds = {kind.__name__: kind for kind in get_args(priors.Prior)}
-    return kinds[saved["kind"]](**{key: value for key, value in saved.items() if key != "kind"})
-
-
-def to_record(statement: Statement, constraints: Constraints) -> dict[str, Any]:
-    life = statement.reproduction
+def to_record(statement: Statement, constraints: Constraints) -> Record:
     record = {
-        **{key: getattr(statement, key) for key in ("name", "states", "events", "example", "covariates")},
-        **{key: getattr(statement, key) for key in ("per_time", "positions", "citation")},
+        "name": statement.name,
+        "states": statement.states,
+        "events": statement.events,
+        "example": statement.example,
+        "covariates": statement.covariates,
+        "per_time": statement.per_time,
+        "positions": statement.positions,
+        "citation": statement.citation,
         "parameters": [choice._asdict() for choice in statement.choices.values()],
         "transitions": [_step_record(step) for step in statement.transitions],
         "observations": [_step_record(step) for step in statement.observations],
-        "entry": _step_record(statement.entry),
-        "initial": _step_record(statement.initial),
-        "derived": {
-            name: [_cell_record(part) for part in (quantity if isinstance(quantity, Ratio) else [quantity])]
-            for name, quantity in statement.derived.items()
-        },
-        "reproduction": life
-        and {
-            "young": {s: _cell_record(n) if isinstance(n, Expression) else n for s, n in life.young.items()},
-            "recruit": {state: _cell_record(share) for state, share in recruits_of(life).items()},
-            "births": list(life.births),
-        },
-        **{key: getattr(constraints, key) for key in ("fixed", "tied", "orders", "formulas")},
+        "entry": _step_record(statement.entry) if statement.entry else None,
+        "initial": _step_record(statement.initial) if statement.initial else None,
+        "derived": {name: _quantity_record(quantity) for name, quantity in statement.derived.items()},
+        "reproduction": _reproduction_record(statement.reproduction) if statement.reproduction else None,
+        "fixed": constraints.fixed,
+        "tied": constraints.tied,
+        "orders": constraints.orders,
+        "formulas": constraints.formulas,
         "priors": {name: prior_record(prior) for name, prior in constraints.priors.items()},
         "trials": {name: trials._asdict() for name, trials in constraints.trials.items()},
     }
     if statement.dead is not None:  # left out otherwise, so that older checkpoints still know their model
         record["dead"] = statement.dead
+    # The round trip turns tuples into lists and NumPy's numbers into floats, so a loaded model equals the original.
     return json.loads(json.dumps(record, default=float))
 
 
-def from_record(saved: Mapping[str, Any]) -> tuple[Statement, Constraints]:
-    choices = {
-        c["name"]: Choice(c["name"], tuple(c["members"]), tuple(c["symbols"]), tuple(c["descriptions"]), c["topic"])
-        for c in saved["parameters"]
+def prior_record(prior: Prior) -> Record:
+    return {"kind": type(prior).__name__, **asdict(prior)}
+
+
+def _cell_record(cell: Expression) -> CellRecord:
+    """A list of terms. 2·s·(1 - s) has one: `[[2, 1], [["s", 0], ["s", 1]]]`, its coefficient and its outcomes."""
+    terms = []
+    for monomial, coefficient in cell.terms.items():
+        fraction = [coefficient.numerator, coefficient.denominator]
+        outcomes = [[choice.name, k] for choice, k in monomial]
+        terms.append([fraction, outcomes])
+    return terms
+
+
+def _step_record(step: Step) -> Record:
+    rows = {}
+    for row, cells in step.cells.items():
+        rows[row] = {column: _cell_record(cell) for column, cell in cells.items()}
+    return {"name": step.name, "symbol": step.symbol, "columns": step.columns, "rows": rows}
+
+
+def _quantity_record(quantity: Expression | Ratio) -> list[CellRecord]:
+    if isinstance(quantity, Ratio):
+        return [_cell_record(quantity.above), _cell_record(quantity.below)]
+    return [_cell_record(quantity)]
+
+
+def _reproduction_record(life: Reproduction) -> Record:
+    young = {
+        state: _cell_record(number) if isinstance(number, Expression) else number
+        for state, number in life.young.items()
     }
+    recruit = {state: _cell_record(share) for state, share in recruits_of(life).items()}
+    return {"young": young, "recruit": recruit, "births": list(life.births)}
 
-    def cell(terms: list[Any]) -> Expression:
-        return Expression(
-            {
-                tuple((choices[name], range(choices[name].size)[k]) for name, k in monomial): (
-                    int(above) if below == 1 else Fraction(above, below)
-                )
-                for (above, below), monomial in terms
-            }
-        )
 
-    def step(part: Mapping[str, Any]) -> Step:
-        rows = {
-            row: complete_row(f"Step '{part['name']}', row '{row}'", {column: cell(t) for column, t in cells.items()})
-            for row, cells in part["rows"].items()
-        }
-        return unchecked_step(part["name"], part["symbol"], rows, part["columns"])
+def from_record(saved: Mapping[str, Any]) -> tuple[Statement, Constraints]:
+    """The two halves of a model. They are checked again, since the record may come from a damaged file."""
+    statement = _read_statement(saved)
+    statement.check()
+    return statement, _read_constraints(saved, statement)
 
-    def reproduction(life: Mapping[str, Any]) -> Reproduction:
-        young = {state: cell(n) if isinstance(n, list) else n for state, n in life["young"].items()}
-        return Reproduction(young, {state: cell(share) for state, share in life["recruit"].items()}, life["births"])
 
-    statement = Statement(
+def _read_statement(saved: Mapping[str, Any]) -> Statement:
+    read = _CellReader(saved["parameters"])
+    return Statement(
         name=saved["name"],
         states=saved["states"],
         events=tuple(saved["events"]),
-        transitions=tuple(map(step, saved["transitions"])),
-        observations=tuple(map(step, saved["observations"])),
-        entry=saved["entry"] and step(saved["entry"]),
-        initial=saved["initial"] and step(saved["initial"]),
+        transitions=tuple(read.step(step) for step in saved["transitions"]),
+        observations=tuple(read.step(step) for step in saved["observations"]),
+        entry=read.step(saved["entry"]) if saved["entry"] else None,
+        initial=read.step(saved["initial"]) if saved["initial"] else None,
         example=saved["example"],
         covariates={name: tuple(values) for name, values in saved["covariates"].items()},
         per_time=tuple(saved["per_time"]),
-        derived={k: Ratio(*map(cell, q)) if len(q) == 2 else cell(q[0]) for k, q in saved["derived"].items()},
-        reproduction=saved["reproduction"] and reproduction(saved["reproduction"]),
+        derived={name: read.quantity(parts) for name, parts in saved["derived"].items()},
+        reproduction=read.reproduction(saved["reproduction"]) if saved["reproduction"] else None,
         positions={state: (x, y) for state, (x, y) in saved["positions"].items()},
         citation=saved["citation"],
         dead=tuple(saved["dead"]) if "dead" in saved else None,
     )
-    statement.check()
+
+
+def _read_constraints(saved: Mapping[str, Any], statement: Statement) -> Constraints:
     constraints = Constraints(
         fixed=saved["fixed"],
-        orders=tuple(map(tuple, saved["orders"])),
+        orders=tuple(tuple(chain) for chain in saved["orders"]),
         formulas={name: parse_formula(text).text for name, text in saved["formulas"].items()},
-        priors={name: prior_from_record(prior) for name, prior in saved["priors"].items()},
-        trials={
-            name: Trials(tuple(t["outcomes"]), {key: tuple(values) for key, values in t["covariates"].items()})
-            for name, t in saved["trials"].items()
-        },
+        priors={name: _read_prior(prior) for name, prior in saved["priors"].items()},
+        trials={name: _read_trials(trials) for name, trials in saved["trials"].items()},
     )
+    # Tying them one by one refuses a circle, in which the search for a leader would never end.
     for name, leader in saved["tied"].items():
         constraints = constraints.tie(statement, name, leader)
-    return statement, constraints
+    return constraints
+
+
+def _read_prior(saved: Record) -> Prior:
+    kind = PRIOR_KINDS[saved["kind"]]
+    arguments = {key: value for key, value in saved.items() if key != "kind"}
+    return kind(**arguments)
+
+
+def _read_trials(saved: Record) -> Trials:
+    return Trials(
+        outcomes=tuple(saved["outcomes"]),
+        covariates={name: tuple(values) for name, values in saved["covariates"].items()},
+    )
+
+
+class _CellReader:
+    """Reads the parts of a record that hold cells, in which a choice is given by its name alone."""
+
+    def __init__(self, parameters: list[Record]) -> None:
+        self.choices = {}
+        for saved in parameters:
+            self.choices[saved["name"]] = Choice(
+                name=saved["name"],
+                members=tuple(saved["members"]),
+                symbols=tuple(saved["symbols"]),
+                descriptions=tuple(saved["descriptions"]),
+                topic=saved["topic"],
+            )
+
+    def outcome(self, name: str, k: int) -> Outcome:
+        choice = self.choices[name]
+        positions = range(choice.size)
+        return choice, positions[k]  # fails if the choice has no such outcome
+
+    def cell(self, saved: CellRecord) -> Expression:
+        terms: Terms = {}
+        for (numerator, denominator), outcomes in saved:
+            monomial = tuple(self.outcome(name, k) for name, k in outcomes)
+            terms[monomial] = int(numerator) if denominator == 1 else Fraction(numerator, denominator)
+        return Expression(terms)
+
+    def step(self, saved: Record) -> Step:
+        rows = {}
+        for row, saved_cells in saved["rows"].items():
+            cells = {column: self.cell(cell) for column, cell in saved_cells.items()}
+            rows[row] = complete_row(f"Step '{saved['name']}', row '{row}'", cells)
+        return unchecked_step(saved["name"], saved["symbol"], rows, saved["columns"])
+
+    def quantity(self, parts: list[CellRecord]) -> Expression | Ratio:
+        if len(parts) == 2:
+            return Ratio(above=self.cell(parts[0]), below=self.cell(parts[1]))
+        return self.cell(parts[0])
+
+    def reproduction(self, saved: Record) -> Reproduction:
+        young = {
+            state: self.cell(number) if isinstance(number, list) else number for state, number in saved["young"].items()
+        }
+        recruit = {state: self.cell(share) for state, share in saved["recruit"].items()}
+        return Reproduction(young=young, recruit=recruit, births=saved["births"])

@@ -9,42 +9,61 @@ from typing import Any
 import numpy as np
 
 from epclab._errors import DataWarning, InputError, listing, unknown, warn
+from epclab.language.chains import product
 from epclab.language.constraints import Constraints, certain
-from epclab.language.expressions import Choice, Expression
+from epclab.language.expressions import Choice, Computed, Expression, Numbers, choices_among
 from epclab.language.formula import Formula, base_name, parse_formula
 from epclab.language.last_stages import is_called_dead, reached_by_surviving
 from epclab.language.slips import about_groups, about_names
-from epclab.language.statement import Statement, product
-from epclab.language.step import Step, in_model, substituted, unchecked_step
-from epclab.language.values import as_values, number, outcome_probabilities
+from epclab.language.statement import FIRST_CAPTURE, Statement
+from epclab.language.step import Rows, Step, in_model, substituted, unchecked_step
+from epclab.language.values import CovariateValues, as_values, number, outcome_probabilities
 
 # The topic of the parameters that a mixture adds.
 CLASSES = "classes"
 
 
 class Resolved:
+    """What follows from a statement and its constraints. The costlier parts are worked out when first needed.
+
+    Attributes
+    ----------
+    replacements
+        What stands for each outcome that is fixed or tied.
+    transitions, observations, entry, initial
+        The statement's steps, with those replacements made.
+    outcomes
+        By the name of every declared choice, what stands for each of its outcomes.
+    free
+        The choices that still have something to estimate, without any members that are fixed at 0.
+    formulas
+        The formulas of those free choices that vary.
+    """
+
     def __init__(self, statement: Statement, constraints: Constraints) -> None:
-        self.statement, self.constraints = statement, constraints
+        self.statement = statement
+        self.constraints = constraints
         self.replacements = constraints.replacements(statement)
         self.transitions = [self._applied(step) for step in statement.transitions]
         self.observations = [self._applied(step) for step in statement.observations]
-        self.entry = statement.entry and self._applied(statement.entry)
-        self.initial = statement.initial and self._applied(statement.initial)
+        self.entry = self._applied(statement.entry) if statement.entry else None
+        self.initial = self._applied(statement.initial) if statement.initial else None
         self.outcomes = {name: constraints.outcomes(statement, name) for name in statement.choices}
-        # The choices that still have something to estimate.
-        self.free: dict[str, Choice] = {
-            choice.name: choice
-            for name, outcomes in self.outcomes.items()
-            for outcome in outcomes
-            for choice in outcome.choices()
-            if choice.name == name
-        }
+        self.free: dict[str, Choice] = {}
+        for name, outcomes in self.outcomes.items():
+            # The outcomes of a fixed choice are numbers, and those of a tied one belong to its leader.
+            for choice in choices_among(outcomes):
+                if choice.name == name:
+                    self.free[name] = choice
         self.formulas: dict[str, Formula] = {
             name: parse_formula(text) for name, text in constraints.formulas.items() if name in self.free
         }
 
     def _applied(self, step: Step) -> Step:
-        return in_model(substituted(step, self.replacements), self.rates_asked_for, list(self.statement.choices))
+        constrained = substituted(step, self.replacements)
+        return in_model(constrained, rates=self.rates_asked_for, order=list(self.statement.choices))
+
+    # The whole matrices
 
     @cached_property
     def transition(self) -> Step:
@@ -55,42 +74,66 @@ class Resolved:
         return product(self.observations)
 
     @cached_property
-    def detection(self) -> list[Choice]:
-        """The declared probabilities that decide whether an animal is seen at all."""
-        observation = product(self.statement.observations) if self.replacements else self.observation
-        unseen = [row[e] for row in observation.cells.values() if (e := self.statement.events[0]) in row]
-        return list(dict.fromkeys(c for cell in unseen for c in cell.choices() if not c.is_simplex))
-
-    @cached_property
     def start(self) -> Step:
         """The weight of each state (rows) with each first event (columns)."""
-        states, events = self.statement.states, self.statement.events
-        rows: dict[str, dict[str, Expression]] = {state: {} for state in states}
+        rows: dict[str, dict[str, Expression]] = {state: {} for state in self.statement.states}
         if self.entry:
             for event, cells in self.entry.cells.items():
                 for state, cell in cells.items():
                     rows[state][event] = cell
         elif self.initial:
-            caught = product([substituted(step, certain(self.detection)) for step in self.statement.observations])
-            caught = substituted(caught, self.replacements)
-            for state, share in self.initial.cells["first capture"].items():
-                if events[0] in caught.cells[state]:
-                    raise InputError(
-                        f"State '{state}' has an initial share, but can go unseen even with "
-                        f"{listing(c.name for c in self.detection) or 'every capture probability'} at 1. Remove its "
-                        "share, write its capture probability as a parameter, or use entry= in place of initial=."
-                    )
-                rows[state] = {event: share * cell for event, cell in caught.cells[state].items()}
-        return unchecked_step("start", "", rows, events)
+            events_if_caught = self._events_if_caught()
+            for state, share in self.initial.cells[FIRST_CAPTURE].items():
+                self._require_seen(state, events_if_caught[state])
+                rows[state] = {event: share * cell for event, cell in events_if_caught[state].items()}
+        return unchecked_step(name="start", symbol="", rows=rows, columns=self.statement.events)
+
+    def _events_if_caught(self) -> Rows:
+        """The observation matrix with capture made certain, even where it is fixed at another value."""
+        capture_is_certain = certain(self.detection)
+        steps = [substituted(step, capture_is_certain) for step in self.statement.observations]
+        return substituted(product(steps), self.replacements).cells
+
+    def _require_seen(self, state: str, events_if_caught: Mapping[str, Expression]) -> None:
+        if self.statement.events[0] in events_if_caught:
+            rates = listing(choice.name for choice in self.detection) or "every capture probability"
+            raise InputError(
+                f"State '{state}' has an initial share, but can go unseen even with {rates} at 1. Remove its "
+                "share, write its capture probability as a parameter, or use entry= in place of initial=."
+            )
+
+    # Which parameters are capture probabilities
+
+    @cached_property
+    def detection(self) -> list[Choice]:
+        """The declared probabilities that decide whether an animal is seen at all."""
+        # Those that are fixed or tied show only in the steps as they were written.
+        observation = product(self.statement.observations) if self.replacements else self.observation
+        not_seen = self.statement.events[0]
+        chances_of_a_miss = [cells[not_seen] for cells in observation.cells.values() if not_seen in cells]
+        return [choice for choice in choices_among(chances_of_a_miss) if not choice.is_simplex]
+
+    @cached_property
+    def capture_rates(self) -> list[str]:
+        """The free capture probabilities, without the ratios that set hidden classes apart."""
+        roots = [self.constraints.root(choice.name) for choice in self.detection if choice.topic != CLASSES]
+        return [name for name in dict.fromkeys(roots) if name in self.free]
+
+    # Which states are alive
 
     @cached_property
     def can_be_seen_later(self) -> np.ndarray:
         """For each state, whether any sighting can follow it."""
-        states, unseen = list(self.statement.states), self.statement.events[0]
-        visible = {state for state in states if any(event != unseen for event in self.observation.cells[state])}
+        states = list(self.statement.states)
+        sightings = set(self.statement.events[1:])
+        visible = {state for state in states if not sightings.isdisjoint(self.observation.cells[state])}
+        # Work backwards from the visible states, one occasion at a time, until no more are found.
         hopeful: set[str] = set()
-        while grown := {s for s in states if s not in hopeful and (visible | hopeful) & set(self.transition.cells[s])}:
-            hopeful |= grown
+        goals = visible
+        while goals:
+            leading_there = {state for state in states if not goals.isdisjoint(self.transition.cells[state])}
+            goals = leading_there - hopeful
+            hopeful |= leading_there
         return np.array([state in hopeful for state in states])
 
     def is_final(self, state: str) -> bool:
@@ -98,19 +141,26 @@ class Resolved:
         position = list(self.statement.states).index(state)
         return not self.can_be_seen_later[position] and state in self.transition.cells[state]
 
+    def _hopeful_states(self) -> list[str]:
+        return [state for state, is_hopeful in zip(self.statement.states, self.can_be_seen_later) if is_hopeful]
+
+    def _states_with_young(self) -> list[str]:
+        life = self.statement.reproduction
+        return list(life.young) if life else []
+
     @cached_property
     def last_stages(self) -> dict[str, bool]:
         """The states after which no sighting can follow, and whose kind had to be guessed: True if it is alive."""
         statement = self.statement
         if statement.dead is not None:
             return {}
-        hopeful = [state for state, can in zip(statement.states, self.can_be_seen_later) if can]
+        hopeful = self._hopeful_states()
         final = [state for state in statement.states if self.is_final(state)]
-        certain = {*hopeful, *final, *(statement.reproduction.young if statement.reproduction else ())}
+        beyond_doubt = {*hopeful, *final, *self._states_with_young()}
         return {
-            state: reached_by_surviving(statement, state, hopeful, final)
+            state: reached_by_surviving(statement, state, living=hopeful, final=final)
             for state in statement.states
-            if state not in certain and not is_called_dead(statement, state)
+            if state not in beyond_doubt and not is_called_dead(statement, state)
         }
 
     @cached_property
@@ -119,100 +169,152 @@ class Resolved:
         statement = self.statement
         if statement.dead is not None:
             return [state for state in statement.states if state not in statement.dead]
-        young = statement.reproduction.young if statement.reproduction else {}
-        return [
-            state
-            for state, hopeful in zip(statement.states, self.can_be_seen_later)
-            if hopeful or state in young or self.last_stages.get(state)
-        ]
+        guessed_alive = [state for state, is_alive in self.last_stages.items() if is_alive]
+        alive = {*self._hopeful_states(), *self._states_with_young(), *guessed_alive}
+        return [state for state in statement.states if state in alive]
 
-    @cached_property
-    def capture_rates(self) -> list[str]:
-        """The free capture probabilities, without the ratios that set hidden classes apart."""
-        roots = (self.constraints.root(choice.name) for choice in self.detection if choice.topic != CLASSES)
-        return [name for name in dict.fromkeys(roots) if name in self.free]
+    # From the values that a user gives to the value of every parameter
 
-    def check_names(self, values: Mapping[str, Any]) -> None:
+    def check_names(self, values: Mapping[str, Numbers]) -> None:
         """Refuse names that the model lacks, and values that contradict a tie or a fixed value."""
-        members, constraints, problems = self.statement.members, self.constraints, []
-        for name, value in values.items():
-            base = base_name(str(name))
-            if base not in members or (base != name and members[base].name not in self.formulas):
-                problems.append(unknown("parameter", name, members))
-            elif name in constraints.fixed:
-                if not np.allclose(number(name, value), constraints.fixed[name]):
-                    problems.append(f"'{name}' is fixed at {constraints.fixed[name]:g}. Leave it out, or unfix it.")
-            elif (choice := members[base]).name in constraints.tied:
-                leader = self.statement.choices[constraints.root(choice.name)].members[choice.members.index(base)]
-                if not np.allclose(number(name, value), values.get(leader, constraints.fixed.get(leader, np.nan))):
-                    problems.append(f"'{name}' is tied to '{leader}'. Give a value to '{leader}' only, or untie it.")
+        problems = []
+        for name in values:
+            problem = self._problem_with(name, values)
+            if problem:
+                problems.append(problem)
         if problems:
             raise InputError(problems)
 
+    def _problem_with(self, name: str, values: Mapping[str, Numbers]) -> str | None:
+        members = self.statement.members
+        fixed = self.constraints.fixed
+        member = base_name(str(name))
+        if member not in members:
+            return unknown("parameter", name, members)
+        choice = members[member]
+        if name != member and choice.name not in self.formulas:  # a level or coefficient of a constant
+            return unknown("parameter", name, members)
+
+        if name in fixed:
+            if not np.allclose(number(name, values[name]), fixed[name]):
+                return f"'{name}' is fixed at {fixed[name]:g}. Leave it out, or unfix it."
+        elif choice.name in self.constraints.tied:
+            leading_choice = self.statement.choices[self.constraints.root(choice.name)]
+            leader = leading_choice.members[choice.members.index(member)]
+            leaders_value = values.get(leader, fixed.get(leader, np.nan))
+            if not np.allclose(number(name, values[name]), leaders_value):
+                return f"'{name}' is tied to '{leader}'. Give a value to '{leader}' only, or untie it."
+        return None
+
     def typical_covariates(self) -> dict[str, Any]:
+        """The middle value of each covariate that the model describes."""
         return {name: values[len(values) // 2] for name, values in self.statement.covariates.items()}
 
-    def warn_of_slips(self, values: Any, at: Any) -> None:
-        if at:
-            in_use = [name for formula in self.formulas.values() for name in formula.variables]
-            known = {**as_values(values), **self.constraints.fixed}
-            warn([*about_names(at, in_use, self.typical_covariates()), *about_groups(at, known)], DataWarning)
+    def warn_of_slips(self, values: Mapping[str, Numbers] | None, at: CovariateValues | None) -> None:
+        """Warn of names and groups in `at` that look mistyped."""
+        if not at:
+            return
+        in_use = [name for formula in self.formulas.values() for name in formula.variables]
+        known = {**as_values(values), **self.constraints.fixed}
+        messages = about_names(at, in_use, self.typical_covariates()) + about_groups(at, known)
+        warn(messages, DataWarning)
 
-    def rates_asked_for(self, values: Any, at: Any = None, needed: Iterable[Choice] | None = None) -> dict[str, Any]:
+    def rates_asked_for(
+        self, values: Mapping[str, Numbers], at: CovariateValues | None = None, needed: Iterable[Choice] | None = None
+    ) -> dict[str, Computed]:
         """`rates`, at covariates that a user typed and that no data can vouch for."""
         rates = self.rates(values, at, needed)
         self.warn_of_slips(values, at)
         return rates
 
-    def rates(self, values: Any, at: Any = None, needed: Iterable[Choice] | None = None) -> dict[str, Any]:
+    def rates(
+        self, values: Mapping[str, Numbers], at: CovariateValues | None = None, needed: Iterable[Choice] | None = None
+    ) -> dict[str, Computed]:
+        """The value of each member of the `needed` choices, or of all. Covariates not in `at` are typical."""
         given = as_values(values)
         self.check_names(given)
-        known, place = {**given, **self.constraints.fixed}, {**self.typical_covariates(), **(at or {})}
+        covariates = {**self.typical_covariates(), **(at or {})}
         wanted = list(self.statement.choices) if needed is None else [choice.name for choice in needed]
-        probabilities, problems = {}, []
-        for root in dict.fromkeys(map(self.constraints.root, wanted)):
+        probabilities = self._free_probabilities(wanted, given, covariates)
+
+        def probability(choice: Choice, k: int) -> Numbers:
+            return probabilities[choice.name][k]
+
+        rates = {}
+        for name in wanted:
+            for member, outcome in zip(self.statement.choices[name].members, self.outcomes[name]):
+                rates[member] = outcome.evaluate(probability)
+        return rates
+
+    def _free_probabilities(
+        self, wanted: list[str], given: Mapping[str, Numbers], covariates: CovariateValues
+    ) -> dict[str, list[Numbers]]:
+        """The probabilities of the outcomes of each free choice that a wanted one is, or follows."""
+        known = {**given, **self.constraints.fixed}
+        roots = dict.fromkeys(self.constraints.root(name) for name in wanted)
+        probabilities = {}
+        problems = []
+        for root in roots:
+            if root not in self.free:
+                continue
+            members = self.free[root].members
+            # A plain value overrules the formula.
+            follows_formula = root in self.formulas and not any(member in given for member in members)
             try:
-                if choice := self.free.get(root):
-                    if root in self.formulas and not any(member in given for member in choice.members):
-                        probabilities[root] = self.formulas[root].probabilities_at(choice.members, known, place)
-                    else:
-                        probabilities[root] = outcome_probabilities(choice.members, known)
+                if follows_formula:
+                    probabilities[root] = self.formulas[root].probabilities_at(members, known, covariates)
+                else:
+                    probabilities[root] = outcome_probabilities(members, known)
             except InputError as error:
                 problems += error.problems
         if problems:
             raise InputError(problems)
-        return {
-            member: outcome.evaluate(lambda choice, k: probabilities[choice.name][k])
-            for name in wanted
-            for member, outcome in zip(self.statement.choices[name].members, self.outcomes[name])
-        }
+        return probabilities
 
     def true_value(self, values: Mapping[str, float], name: str) -> float:
         """What the values say of an estimated quantity, perhaps another model's; NaN if they say nothing."""
-        known, member = {**values, **self.constraints.fixed}, base_name(name)
+        known = {**values, **self.constraints.fixed}
         if name in known:
             return float(known[name])
-        if member in self.statement.members and not name.startswith(f"{member}:"):
-            choice = self.statement.members[member]
-            if member in known or self.constraints.root(choice.name) not in self.formulas:
-                return float(self.rates(values, needed=[choice])[member])
-            siblings = [other + name[len(member) :] for other in choice.members if other != member]
-            if siblings and all(sibling in known for sibling in siblings):
-                return 1 - sum(known[sibling] for sibling in siblings)
+        member = base_name(name)
+        is_coefficient = name.startswith(f"{member}:")
+        if is_coefficient or member not in self.statement.members:
+            return np.nan
+
+        # A constant has the same value at every level.
+        choice = self.statement.members[member]
+        if member in known or self.constraints.root(choice.name) not in self.formulas:
+            return float(self.rates(values, needed=[choice])[member])
+
+        # A member of a simplex takes what the others leave at its level.
+        level = name.removeprefix(member)
+        siblings = [other + level for other in choice.members if other != member]
+        if siblings and all(sibling in known for sibling in siblings):
+            return 1 - sum(known[sibling] for sibling in siblings)
         return np.nan
 
     def example(self) -> dict[str, float]:
         """Plain values, also for a varying parameter, except where fixed coefficients decide it."""
-        given, fixed = self.statement.example, self.constraints.fixed
         example: dict[str, float] = {}
         for name, choice in self.free.items():
-            open_members = [member for member in choice.members if member not in fixed]
-            if any(key.startswith(f"{member}:") for key in fixed for member in choice.members):
+            if self._has_fixed_coefficient(choice):
                 continue
             if choice.is_simplex:
-                weights = np.array([given.get(member, 1 / choice.size) for member in open_members])
-                room = 1 - sum(fixed.get(member, 0) for member in choice.members)
-                example |= dict(zip(open_members, (room * weights / weights.sum()).round(12).tolist()))
+                example |= self._example_shares(choice)
             else:
-                example[name] = given.get(name, 0.5)
+                example[name] = self.statement.example.get(name, 0.5)
         return example
+
+    def _has_fixed_coefficient(self, choice: Choice) -> bool:
+        prefixes = tuple(f"{member}:" for member in choice.members)
+        return any(name.startswith(prefixes) for name in self.constraints.fixed)
+
+    def _example_shares(self, simplex: Choice) -> dict[str, float]:
+        """The open members divide what the fixed ones leave, in proportion to the statement's example values."""
+        fixed = self.constraints.fixed
+        open_members = [member for member in simplex.members if member not in fixed]
+        weights = np.array([self.statement.example.get(member, 1 / simplex.size) for member in open_members])
+        room = 1 - sum(fixed.get(member, 0) for member in simplex.members)
+        shares = room * weights / weights.sum()
+        # Rounded so that 0.3 is not shown as 0.30000000000000004.
+        return dict(zip(open_members, shares.round(12).tolist()))

@@ -2,34 +2,58 @@
 
 from __future__ import annotations
 
-import functools
 import math
 import numbers
-import operator
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from epclab._errors import InputError, listing, unknown
-from epclab.language.expressions import ONE, Choice, Expression, Ratio, as_expression
-from epclab.language.step import Step, choices_in, complete_row, unchecked_step
+from epclab.language.expressions import Choice, Expression, Ratio, as_expression, choices_among
+from epclab.language.rows import Row, complete_row
+from epclab.language.step import Step, choices_in
 
-MAX_STATES = 400
-NOT_SEEN = "not seen"
+# The one row of the step that holds each state's share at first capture.
+FIRST_CAPTURE = "first capture"
 
 
 @dataclass(frozen=True)
 class Reproduction:
-    """What demography must know beyond the transitions.
+    """What demography must know beyond the transitions: who has young, and where the daughters start.
 
-    `young` counts the young of both sexes that a parent in each state brings to independence, as a number or as an
-    expression such as `2 * s`. The daughters join the population in the state `recruit` (or in several, given as
-    shares). They do so on the same occasion as the parent is in that state; for a delay, recruit them into a state of
-    their own, such as eggs. `births` lists the states that have a newborn litter.
+    Give it to `Model`, or to `epc.demography`.
+
+    Parameters
+    ----------
+    young : dict
+        For each state, the young of both sexes that a parent in it brings to independence: a number, or an expression
+        such as `2 * s`.
+    recruit : str or dict, optional
+        The state in which daughters join the population, or several states with their shares. They join on the same
+        occasion as the parent is in her state; for a delay, recruit them into a state of their own, such as eggs.
+        Without it there is no growth rate.
+    births : list of str, optional
+        The states that have a newborn litter.
+
+    Attributes
+    ----------
+    young, recruit, births
+        As given.
+
+    Examples
+    --------
+    Females survive with 0.8, and each survivor raises 0.6 young. Half are daughters, so growth is 0.8 × (1 + 0.3):
+
+    >>> life = epc.Reproduction(young={"alive": 0.6}, recruit="alive")
+    >>> population = epc.demography(epc.models.cjs(), {"phi": 0.8, "p": 0.5}, reproduction=life)
+    >>> print(f"{population.growth_rate:.2f}")
+    1.04
     """
 
-    young: Mapping[str, Any]
-    recruit: str | Mapping[str, Any] | None = None
+    young: Mapping[str, float | Expression]
+    recruit: Row | None = None
     births: Sequence[str] = ()
 
 
@@ -51,23 +75,26 @@ def young_of(life: Reproduction) -> dict[str, Expression]:
 
 
 def choices_in_reproduction(life: Reproduction) -> list[Choice]:
-    cells = [*young_of(life).values(), *recruits_of(life).values()]
-    return [choice for cell in cells for choice in cell.choices()]
+    return choices_among([*young_of(life).values(), *recruits_of(life).values()])
 
 
 @dataclass(frozen=True)
 class Statement:
-    """The arguments of `Model`, with every omitted row filled in."""
+    """The arguments of `Model`, with every omitted row filled in.
+
+    Either `entry` or `initial` is set. `entry` has a row for each first event, and `initial` the one row
+    `FIRST_CAPTURE`. The columns of both are states.
+    """
 
     name: str
-    states: Mapping[str, str]
-    events: tuple[str, ...]
+    states: Mapping[str, str]  # with their descriptions
+    events: tuple[str, ...]  # the first is that of an animal not seen
     transitions: tuple[Step, ...]
     observations: tuple[Step, ...]
     entry: Step | None
     initial: Step | None
     example: Mapping[str, float]
-    covariates: Mapping[str, tuple[Any, ...]]
+    covariates: Mapping[str, tuple[Any, ...]]  # numbers or text, as the user gave them
     per_time: tuple[str, ...]
     derived: Mapping[str, Expression | Ratio]
     reproduction: Reproduction | None
@@ -76,113 +103,72 @@ class Statement:
     dead: tuple[str, ...] | None = None
 
     @property
-    def all_steps(self) -> list[Step]:
-        return [*self.transitions, *self.observations, *(step for step in (self.entry, self.initial) if step)]
+    def first_capture_steps(self) -> list[Step]:
+        return [step for step in (self.entry, self.initial) if step]
 
-    @functools.cached_property
+    @property
+    def all_steps(self) -> list[Step]:
+        return [*self.transitions, *self.observations, *self.first_capture_steps]
+
+    @cached_property
     def choices(self) -> dict[str, Choice]:
         """Every probability and simplex, in the order of the example values, then of appearance."""
-        found = [choice for step in self.all_steps for choice in choices_in(step)]
+        found = []
+        for step in self.all_steps:
+            found += choices_in(step)
         if self.reproduction:
             found += choices_in_reproduction(self.reproduction)
-        found = list(dict.fromkeys(found))
-        names = [name for choice in found for name in {choice.name, *choice.members}]
-        if repeated := sorted({name for name in names if names.count(name) > 1}):
-            raise InputError(f"Different parameters share the name {listing(repeated)}. Declare each name once.")
-        rank = {name: position for position, name in enumerate(self.example)}
-        found.sort(key=lambda choice: min(rank.get(member, len(rank)) for member in choice.members))
-        return {choice.name: choice for choice in found}
+        distinct = list(dict.fromkeys(found))
+        _require_different_names(distinct)
 
-    @functools.cached_property
+        rank = {name: position for position, name in enumerate(self.example)}
+
+        def place_in_example(choice: Choice) -> int:
+            return min(rank.get(member, len(rank)) for member in choice.members)
+
+        return {choice.name: choice for choice in sorted(distinct, key=place_in_example)}
+
+    @cached_property
     def members(self) -> dict[str, Choice]:
+        """The choice to which each parameter belongs. A plain probability is the only member of its own."""
         return {member: choice for choice in self.choices.values() for member in choice.members}
 
     def check(self) -> None:
+        """Refuse steps that share a name, and names of parameters, states or events that the model lacks."""
         titles = [step.name for step in self.all_steps]
         if len(set(titles)) < len(titles):
             raise InputError(f"Each step needs a name of its own; these are {listing(titles)}.")
-        in_derived = [member for quantity in self.derived.values() for c in quantity.choices() for member in c.members]
-        require_known("parameter", [*self.per_time, *in_derived], self.members)
+
+        parameters = list(self.per_time)
+        for quantity in self.derived.values():
+            for choice in quantity.choices():
+                parameters += choice.members
+        require_known("parameter", parameters, self.members)
         if any(self.members[name].is_simplex for name in self.per_time):
             raise InputError("per_time takes single probabilities, such as survival, and no member of a simplex.")
+
         require_known("state", [*self.positions, *(self.dead or ())], self.states)
-        if life := self.reproduction:
+        life = self.reproduction
+        if life:
             require_known("state", [*life.young, *life.births, *recruits_of(life)], self.states)
         if self.entry:
             require_known("sighting event", self.entry.rows, self.events[1:])
-        for start in (self.entry, self.initial):
-            require_known("state", start.columns if start else (), self.states)
+        for step in self.first_capture_steps:
+            require_known("state", step.columns, self.states)
 
 
 def require_known(kind: str, names: Iterable[str], known: Iterable[str]) -> None:
+    """Refuse every name that is not among those known. `kind` says what they name, such as "state"."""
     options = list(known)
-    if strangers := [name for name in names if name not in options]:
+    strangers = [name for name in names if name not in options]
+    if strangers:
         raise InputError([unknown(kind, name, options) for name in strangers])
 
 
-def as_steps(steps: Step | Sequence[Step], role: str) -> list[Step]:
-    listed = [steps] if isinstance(steps, Step) else list(steps)
-    if not listed or not all(isinstance(step, Step) for step in listed):
-        raise InputError(f"A model's {role} must be one or more epc.Step.")
-    return listed
-
-
-def chained(steps: Sequence[Step], states: Sequence[str], ends: Sequence[str], kind: str) -> tuple[Step, ...]:
-    """The steps with a row for everything that reaches them, the last one ending in `ends`."""
-    if len(states) > MAX_STATES:
-        raise InputError(f"The model has {len(states):,} states, past the limit of {MAX_STATES}.")
-    complete, arriving, source = [], list(states), "the model's states"
-    for position, step in enumerate(steps):
-        if strangers := [row for row in step.rows if row not in arriving]:
-            raise InputError(
-                [
-                    f"Step '{step.name}', row '{row}': expected one of {source}: {listing(arriving)}."
-                    for row in strangers
-                ]
-            )
-        rows = {row: step.cells.get(row, {row: ONE}) for row in arriving}
-        reached = [c for row in arriving for c in rows[row]]
-        columns = list(dict.fromkeys([*(() if len(step.rows) < len(arriving) else step.columns), *reached]))
-        if position == len(steps) - 1:
-            for row, cells in rows.items():
-                if strays := [column for column in cells if column not in ends]:
-                    fault = f"leads to '{strays[0]}'" if row in step.rows else "is missing"
-                    raise InputError(
-                        f"Step '{step.name}', row '{row}' {fault}, but this last step must take every row to one of "
-                        f"the {kind}: {listing(ends)}."
-                    )
-            columns = list(ends)
-        elif set(columns) == set(arriving):
-            columns = arriving
-        complete.append(unchecked_step(step.name, step.symbol, rows, columns))
-        arriving, source = columns, f"the columns of step '{step.name}'"
-    return tuple(complete)
-
-
-def event_names(events: Sequence[str] | None, last_step: Step) -> tuple[str, ...]:
-    if events is None:
-        if NOT_SEEN not in last_step.columns:
-            raise InputError(
-                f"No column of step '{last_step.name}' is called '{NOT_SEEN}'. Call one so, or give the model "
-                "events=[...] in the order of their codes, starting with the one for an animal not seen."
-            )
-        return (NOT_SEEN, *(column for column in last_step.columns if column != NOT_SEEN))
-    if len(set(events)) < max(len(events), 2):
-        raise InputError(f"A model needs two or more events, all different, not {listing(events)}.")
-    return tuple(events)
-
-
-def product(steps: Sequence[Step]) -> Step:
-    return functools.reduce(operator.matmul, steps)
-
-
-def entry_by_event(observation: Step) -> Step:
-    """First events that only one state can give, each with that state."""
-    givers = {event: [s for s, row in observation.cells.items() if event in row] for event in observation.columns[1:]}
-    rows = {event: states[0] for event, states in givers.items() if len(states) == 1}
-    if not rows:
-        raise InputError(
-            "No event tells the state of an animal at first capture. Say which state it is in, with "
-            "entry={event: state}, or give each state's share, with initial={state: probability}."
-        )
-    return Step("first capture", rows)
+def _require_different_names(choices: Iterable[Choice]) -> None:
+    uses: Counter[str] = Counter()
+    for choice in choices:
+        uses.update({choice.name, *choice.members})
+    repeated = sorted(name for name, count in uses.items() if count > 1)
+    if repeated:
+        raise InputError(f"Different parameters share the name {listing(repeated)}. Declare each name once.")

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 from epclab._errors import InputError, whole_number
 from epclab.language.model import Model
-from epclab.language.parameters import probabilities, probability, simplex
-from epclab.language.step import Step, identifier
+from epclab.language.parameters import identifier, probabilities, probability, simplex
+from epclab.language.step import Step
 
 CITATION = (
     "Gimenez O, Lebreton J-D, Gaillard J-M, Choquet R, Pradel R (2012). Estimating demographic parameters using hidden "

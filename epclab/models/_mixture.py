@@ -10,11 +10,12 @@ import numpy as np
 from scipy.special import expit, logit
 
 from epclab._errors import InputError, whole_number
+from epclab.language.chains import MAX_STATES
 from epclab.language.expressions import ONE, Expression, Outcome, outcome_of
 from epclab.language.model import Model, constraints_of, model_of, require_model, resolved_of, statement_of
 from epclab.language.parameters import probability, simplex
 from epclab.language.resolved import CLASSES
-from epclab.language.statement import MAX_STATES, Reproduction, Statement, recruits_of
+from epclab.language.statement import Reproduction, Statement, recruits_of
 from epclab.language.step import Step, unchecked_step
 from epclab.models._extensions import Copies, capture_rates, substituted
 

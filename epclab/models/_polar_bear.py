@@ -7,10 +7,11 @@ from typing import Any
 import pandas as pd
 
 from epclab._errors import InputError
+from epclab.language.chains import product
 from epclab.language.model import Model
 from epclab.language.parameters import probabilities, probability, simplex
 from epclab.language.priors import Between
-from epclab.language.statement import Reproduction, product
+from epclab.language.statement import Reproduction
 from epclab.language.step import Step
 from epclab.models._departure import departure_curve, weaning_trials
 

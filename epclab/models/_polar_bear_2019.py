@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from epclab.language.chains import product
 from epclab.language.model import Model, statement_of
 from epclab.language.parameters import probabilities, probability, simplex
-from epclab.language.statement import Reproduction, product
+from epclab.language.statement import Reproduction
 from epclab.language.step import Step
 from epclab.models._extensions import age_classes
 from epclab.models._mixture import mixture
