@@ -12,6 +12,11 @@ from epclab._errors import tail_probability
 from epclab.inference.sampling.nuts import about_chains, chain_lengths, even_part
 
 
+def is_group_effect(name: str) -> bool:
+    """Whether this is the random effect of a single year or cohort, of which a model may have hundreds."""
+    return ":(" in name
+
+
 def draw_summary(draws: np.ndarray, names: Sequence[str] | pd.Index, level: float) -> pd.DataFrame:
     """The mean, sd and equal-tailed interval of each column of `draws` (draws, quantities)."""
     tail = tail_probability(level)
@@ -74,20 +79,94 @@ class Sampled:
 
     @property
     def draws(self) -> pd.DataFrame:
-        """A row per chain and draw, and a column per parameter."""
+        """Every draw from the posterior.
+
+        Returns
+        -------
+        DataFrame
+            A row for each chain and draw, and a column for each parameter.
+
+        Examples
+        --------
+        >>> model = epc.models.cjs()
+        >>> data = epc.simulate(model, {"phi": 0.7, "p": 0.5}, occasions=6, seed=1)
+        >>> posterior = epc.sample(model, data, draws=100, tune=100, chains=2, seed=1, progress=False)
+        >>> posterior.draws.shape
+        (200, 2)
+
+        The probability of any statement is the share of draws in which it holds.
+
+        >>> float((posterior.draws["phi"] > 0.5).mean())
+        1.0
+        """
         return draws_of(self).table()
 
     @property
     def values(self) -> dict[str, float]:
-        """The posterior means by name."""
+        """The posterior means, ready for `epc.simulate`, `epc.loglik` or `model.transition`.
+
+        Returns
+        -------
+        dict
+            The mean of each parameter, by name.
+
+        Examples
+        --------
+        >>> model = epc.models.cjs()
+        >>> data = epc.simulate(model, {"phi": 0.7, "p": 0.5}, occasions=6, seed=1)
+        >>> posterior = epc.sample(model, data, draws=100, tune=100, chains=2, seed=1, progress=False)
+        >>> list(posterior.values)
+        ['phi', 'p']
+        >>> abs(posterior.values["phi"] - 0.7) < 0.1
+        True
+        """
         return draws_of(self).means()
 
     @property
     def divergences(self) -> int:
+        """The number of draws on which the sampler lost its way.
+
+        If there are any, part of the posterior may have been missed: raise `target_accept`, or use firmer priors.
+
+        Returns
+        -------
+        int
+            The count over all chains, without the tuning draws.
+
+        Examples
+        --------
+        >>> model = epc.models.cjs()
+        >>> data = epc.simulate(model, {"phi": 0.7, "p": 0.5}, occasions=6, seed=1)
+        >>> posterior = epc.sample(model, data, draws=100, tune=100, chains=2, seed=1, progress=False)
+        >>> share_diverged = posterior.divergences / len(posterior.draws)
+        >>> share_diverged < 0.05
+        True
+        """
         return int(self._diverging.sum())
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
-        """Mean, sd, equal-tailed credible interval, bulk effective sample size and R-hat."""
+        """Summarise each parameter's posterior, and how well it was sampled.
+
+        Parameters
+        ----------
+        level : float
+            The probability inside each interval, with equal tails outside it.
+
+        Returns
+        -------
+        DataFrame
+            A row for each parameter. ``lower`` and ``upper`` are the ends of its credible interval. ``ess_bulk`` is
+            the number of independent draws that the chains are worth, and should reach 400. ``r_hat`` compares the
+            chains, and should not pass 1.01.
+
+        Examples
+        --------
+        >>> model = epc.models.cjs()
+        >>> data = epc.simulate(model, {"phi": 0.7, "p": 0.5}, occasions=6, seed=1)
+        >>> posterior = epc.sample(model, data, draws=100, tune=100, chains=2, seed=1, progress=False)
+        >>> list(posterior.summary().columns)
+        ['mean', 'sd', 'lower', 'upper', 'ess_bulk', 'r_hat']
+        """
         return draw_summary(self.draws.to_numpy(), list(self._samples), level).join(self._diagnostics)
 
     def _draws(self) -> dict[str, np.ndarray]:

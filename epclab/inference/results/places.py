@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,7 +13,9 @@ from epclab.engine.parameters.design import Design
 from epclab.language.factors import Factor, label
 from epclab.language.formula import Formula, single_value
 
+# A longer table of predictions is slow to make, and too long to read.
 MOST_PATTERNS = 500
+# The group at which a random effect is taken, where its effect is 0.
 AVERAGE = "an average one"
 
 # One value for each covariate: a number, or the name of a group.
@@ -22,27 +24,38 @@ Place: TypeAlias = Mapping[str, Any]
 At: TypeAlias = Mapping[str, Any] | pd.DataFrame
 
 
-def _factors(designs: Iterable[Design]) -> list[tuple[Design, Factor]]:
-    return [(design, factor) for design in designs if design.formula for factor in design.formula.factors.values()]
+def _factors(designs: Iterable[Design]) -> Iterator[tuple[Design, Factor]]:
+    for design in designs:
+        if design.formula:
+            for factor in design.formula.factors.values():
+                yield design, factor
+
+
+def _groups_in(values: np.ndarray | pd.Categorical) -> list[Any]:
+    if isinstance(values, pd.Categorical):
+        return values.unique().sort_values().tolist()
+    return np.unique(values).tolist()
 
 
 def typical_in(designs: Iterable[Design]) -> dict[str, Any]:
     """The median of each measurement, and the first group that every parameter has a value for."""
-    typical: dict[str, Any] = {}
+    medians: dict[str, Any] = {}
     shared_groups: dict[str, list[Any]] = {}
     for design, factor in _factors(designs):
         for name in factor.variables:
             values = design.patterns.covariates[name]
             if isinstance(values, pd.Categorical) or factor.text.startswith("C("):
-                own = values.unique().sort_values() if isinstance(values, pd.Categorical) else np.unique(values)
-                in_all = [group for group in own.tolist() if group in shared_groups.get(name, [group])]
-                shared_groups[name] = in_all or own.tolist()
+                own = _groups_in(values)
+                shared_so_far = shared_groups.get(name, own)
+                still_shared = [group for group in own if group in shared_so_far]
+                shared_groups[name] = still_shared or own
             else:
-                typical[name] = float(np.median(values))
-    return typical | {name: candidates[0] for name, candidates in shared_groups.items()}
+                medians[name] = float(np.median(values))
+    first_groups = {name: groups[0] for name, groups in shared_groups.items()}
+    return medians | first_groups
 
 
-def groups_never_met(designs: Iterable[Design], places: Sequence[Mapping[str, Any]]) -> list[str]:
+def groups_never_met(designs: Iterable[Design], places: Sequence[Place]) -> list[str]:
     """A regression has no coefficient for such a group, and would take it for its reference group."""
     problems = []
     for design, factor in _factors(designs):
@@ -51,7 +64,8 @@ def groups_never_met(designs: Iterable[Design], places: Sequence[Mapping[str, An
             continue
         known = met.remove_unused_categories().categories
         for place in places:
-            group = factor.evaluate({name: single_value(name, place[name]) for name in factor.variables})[0]
+            covariates = {name: single_value(name, place[name]) for name in factor.variables}
+            group = factor.evaluate(covariates)[0]
             if group not in known:
                 problems.append(
                     f"The data give '{design.choice.name}' no value for {factor.name} '{group}'. It has values for: "
@@ -60,22 +74,25 @@ def groups_never_met(designs: Iterable[Design], places: Sequence[Mapping[str, An
     return list(dict.fromkeys(problems))
 
 
-def places_asked_for(at: At) -> pd.DataFrame:
+def places_asked_for(at: At | None) -> pd.DataFrame:
     """A table's own rows, or every combination of a mapping's values."""
     if isinstance(at, pd.DataFrame):
         places = at.reset_index(drop=True)
     elif isinstance(at, Mapping):
-        places = pd.MultiIndex.from_product([np.atleast_1d(v) for v in at.values()], names=list(at)).to_frame()
+        values_by_covariate = [np.atleast_1d(values) for values in at.values()]
+        places = pd.MultiIndex.from_product(values_by_covariate, names=list(at)).to_frame()
     else:
         raise InputError(f"at must be a dict, such as {{'mass': [150, 200]}}, or a DataFrame; not {at!r}.")
     if places.empty:
         raise InputError("at holds no value. Give at least one, or leave it out.")
-    if holes := [name for name, column in places.items() if column.isna().any()]:
-        raise InputError(f"at has a missing value for {listing(holes)}. Fill it in, or drop that row.")
+    incomplete = [name for name, column in places.items() if column.isna().any()]
+    if incomplete:
+        raise InputError(f"at has a missing value for {listing(incomplete)}. Fill it in, or drop that row.")
     return places
 
 
 def places_in_the_data(design: Design, formula: Formula) -> pd.DataFrame:
+    """Each combination of the formula's covariates that occurs, in order."""
     names = list(formula.variables)
     patterns = pd.DataFrame({name: design.patterns.covariates[name] for name in names})
     places = patterns.drop_duplicates().sort_values(names).astype(object)
@@ -84,13 +101,18 @@ def places_in_the_data(design: Design, formula: Formula) -> pd.DataFrame:
     return places
 
 
-def assumed_for(formulas: Iterable[Formula], given: Iterable[Any], typical: Mapping[str, Any]) -> dict[str, Any]:
-    """The covariates that these formulas need and that were not given. A random effect is taken as 0."""
-    needed, asked = [name for formula in formulas for name in formula.variables], set(given)
-    return {name: typical.get(name, AVERAGE) for name in needed if name not in asked}
+def assumed_for(formulas: Iterable[Formula], given: Iterable[str], typical: Place) -> dict[str, Any]:
+    """The covariates that these formulas need and that were not given, with the values taken for them."""
+    given_names = set(given)
+    assumed = {}
+    for formula in formulas:
+        for name in formula.variables:
+            if name not in given_names:
+                assumed[name] = typical.get(name, AVERAGE)
+    return assumed
 
 
-def about_assumed(assumed: Mapping[str, Any]) -> list[str]:
+def about_assumed(assumed: Place) -> list[str]:
     if not assumed:
         return []
     stated = ", ".join(f"{name} = {label(value)}" for name, value in assumed.items())

@@ -31,6 +31,37 @@ OVERLAP_PRIOR_DRAWS = 20_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Posterior(Sampled, Result):
+    """A Bayesian fit, as `epc.sample` returns it.
+
+    Shown on its own, it gives its summary and its warnings. Pass it on to `epc.derive`, `epc.demography`,
+    `epc.goodness_of_fit` or `epc.compare`, or keep it with `epc.save`.
+
+    Attributes
+    ----------
+    model : Model
+        The model that was fitted.
+    data : Histories
+        The data that it was fitted to.
+    min_captures : int
+        2 if the likelihood is conditional on each animal's being caught at least twice, and otherwise 1.
+    seed : int
+        The seed that repeats this result.
+    warnings : tuple of str
+        Whatever should make you doubt the result. Each was also issued as a `FitWarning`.
+    version : str
+        The version of epclab that made it.
+
+    Examples
+    --------
+    These chains are kept short to be quick. For an analysis, leave `draws`, `tune` and `chains` at their defaults.
+
+    >>> model = epc.models.cjs()
+    >>> data = epc.simulate(model, {"phi": 0.7, "p": 0.5}, occasions=6, seed=1)
+    >>> posterior = epc.sample(model, data, draws=100, tune=100, chains=2, seed=1, progress=False)
+    >>> list(posterior.summary().index)
+    ['phi', 'p']
+    """
+
     _samples: Mapping[str, np.ndarray]
     _diagnostics: pd.DataFrame
     _diverging: np.ndarray
@@ -42,14 +73,52 @@ class Posterior(Sampled, Result):
         )
 
     def prior_draws(self, draws: int = 4_000, seed: int | None = 0) -> pd.DataFrame:
-        """Draws from the joint prior of the same parameters."""
+        """Draw from the joint prior, to see what was assumed before the data.
+
+        Parameters
+        ----------
+        draws : int
+            The number of draws.
+        seed : int or None
+            None takes a fresh seed.
+
+        Returns
+        -------
+        DataFrame
+            A row for each draw, with the same columns as `Posterior.draws`.
+
+        Examples
+        --------
+        By default, every survival between 0 and 1 is equally likely.
+
+        >>> model = epc.models.cjs()
+        >>> data = epc.simulate(model, {"phi": 0.7, "p": 0.5}, occasions=6, seed=1)
+        >>> posterior = epc.sample(model, data, draws=100, tune=100, chains=2, seed=1, progress=False)
+        >>> posterior.prior_draws()["phi"].quantile([0.1, 0.5, 0.9]).round(1).tolist()
+        [0.1, 0.5, 0.9]
+        """
         layout = self._workings.likelihood.layout
         rng = np.random.default_rng(checked_seed(seed))
         count = whole_number("draws", draws, 1, MOST_PRIOR_DRAWS)
         return pd.DataFrame(layout.values(PriorChoice(layout).draw(count, rng)))
 
     def prior_overlap(self) -> pd.Series:
-        """The area shared by each prior and its posterior. Above about 0.35, the data have added little."""
+        """Measure the area that each parameter's posterior shares with its prior.
+
+        Returns
+        -------
+        Series
+            From 0 to 1 for each parameter. Above about 0.35, the data have added little.
+
+        Examples
+        --------
+        >>> model = epc.models.cjs()
+        >>> data = epc.simulate(model, {"phi": 0.7, "p": 0.5}, occasions=6, seed=1)
+        >>> posterior = epc.sample(model, data, draws=100, tune=100, chains=2, seed=1, progress=False)
+        >>> overlap = posterior.prior_overlap()
+        >>> list(overlap.index[overlap > 0.35])  # the data speak about both parameters
+        []
+        """
         prior = self.prior_draws(OVERLAP_PRIOR_DRAWS)
         overlap = {}
         for name, draws in self._workings.draws().items():
@@ -59,12 +128,56 @@ class Posterior(Sampled, Result):
         return pd.Series(overlap, name="overlap")
 
     def initial_states(self, level: float = 0.95) -> pd.DataFrame:
-        """Each state's share at first capture: a multinomial logit with N(0, 1) priors and the last as reference."""
+        """Give each state's share of the animals at first capture.
+
+        The shares are sampled apart from the rest, as a multinomial logit with N(0, 1) priors and the last state as
+        its reference. A model that has initial shares of its own samples them with the rest: see `summary`.
+
+        Parameters
+        ----------
+        level : float
+            The intervals' coverage.
+
+        Returns
+        -------
+        DataFrame
+            The columns ``mean``, ``sd``, ``lower`` and ``upper``. An event that leaves the state open has a row
+            under its own name.
+
+        Examples
+        --------
+        >>> data = epc.Histories([[1, 1, 2], [2, 0, 1], [1, 0, 0]], counts=[50, 60, 190])
+        >>> model = epc.models.multistate(2)
+        >>> posterior = epc.sample(model, data, draws=20, tune=50, chains=1, seed=1, progress=False)
+        >>> posterior.initial_states()["mean"].round(1).to_dict()
+        {'1': 0.8, '2': 0.2}
+        """
         counts = self._workings.first_events()
         return draw_summary(_multinomial_shares(counts.to_numpy(), self.seed), counts.index, level)
 
     def to_arviz(self, log_likelihood: bool = True) -> Any:
-        """The draws for ArviZ, with each animal's log-likelihood for LOO."""
+        """Hand the draws to ArviZ, for its plots and diagnostics.
+
+        After an interrupt, the chains are cut to one length, as ArviZ needs.
+
+        Parameters
+        ----------
+        log_likelihood : bool
+            Whether to include each animal's log-likelihood in each draw, which leave-one-out comparison needs.
+
+        Returns
+        -------
+        arviz.InferenceData or xarray.DataTree
+            The first under ArviZ 0.x, and the second under 1.x.
+
+        Examples
+        --------
+        >>> model = epc.models.cjs()
+        >>> data = epc.simulate(model, {"phi": 0.7, "p": 0.5}, occasions=6, seed=1)
+        >>> posterior = epc.sample(model, data, draws=100, tune=100, chains=2, seed=1, progress=False)
+        >>> posterior.to_arviz().log_likelihood["history"].dims
+        ('chain', 'draw', 'animal')
+        """
         groups = self._workings.chains.arviz_groups()
         if not log_likelihood:
             return inference_data(groups)

@@ -135,22 +135,49 @@ class Result(Shown):
 
     @property
     def typical(self) -> dict[str, Any]:
-        """The covariate values used where none are asked for: the median of a number, or else the first group."""
+        """The covariate values that are used where none are asked for.
+
+        Returns
+        -------
+        dict
+            The model's own value where it states one. Otherwise the median of a measurement, or the first group.
+
+        Examples
+        --------
+        >>> data = epc.Histories([[1, 1], [1, 0]] * 2, {"sex": ["f", "f", "m", "m"]}, counts=[30, 10, 20, 20])
+        >>> epc.fit(epc.models.cjs().fix(p=1).vary(phi="~ sex"), data).typical
+        {'sex': 'f'}
+        """
         return self._workings.typical
 
     def predict(self, parameter: str, at: At | None = None, level: float = 0.95) -> pd.DataFrame:
-        """A parameter on its natural scale, with intervals, whether it varies or not.
+        """Give a parameter on its natural scale, with intervals, whether it varies or not.
 
         Parameters
         ----------
-        parameter
+        parameter : str
             The name of a probability, or of a simplex.
-        at
-            Covariate values: a dict such as `{"mass": [150, 200]}` for every combination, or a DataFrame for its own
-            rows. The default is every pattern in the data. A covariate that is left out is taken at `typical`; a
-            `FitWarning` says so, and the table's `attrs["assumed"]` records it.
-        level
+        at : dict or DataFrame, optional
+            Covariate values: a dict such as ``{"mass": [150, 200]}`` for every combination, or a DataFrame for its
+            own rows. The default is every pattern in the data. A covariate that is left out is taken at `typical`;
+            a `FitWarning` says so, and the table's ``attrs["assumed"]`` records it.
+        level : float
             The intervals' coverage.
+
+        Returns
+        -------
+        DataFrame
+            A row for each set of covariates, and for each member of a simplex. The columns are ``estimate`` and
+            ``se`` for a fit, or ``mean`` and ``sd`` for a posterior, then ``lower`` and ``upper``.
+
+        Examples
+        --------
+        Of 40 light animals, 20 survive, and of 40 heavy ones, 30. A regression fills in the masses between.
+
+        >>> data = epc.Histories([[1, 1], [1, 0]] * 2, {"mass": [150, 150, 200, 200]}, counts=[20, 20, 30, 10])
+        >>> fit = epc.fit(epc.models.cjs().fix(p=1).vary(phi="~ mass"), data)
+        >>> fit.predict("phi", at={"mass": [150, 175, 200]})["estimate"].round(2).tolist()
+        [0.5, 0.63, 0.75]
         """
         predicted = prediction(self._workings, parameter, at, level)
         return with_caveats(predicted.table, predicted.assumed)
