@@ -3,172 +3,261 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from epclab.analysis.studies import Study
+from epclab.inference.path_posterior import PathPosterior
 from epclab.inference.results.fit import Fit
-from epclab.inference.results.posterior import Posterior
 from epclab.inference.results.result import Result
 from epclab.language.formula import base_name
-from epclab.language.statement import require_known
+from epclab.language.model import Model
 from epclab.models._departure import DepartureCurve
-from epclab.plots._style import BLUE, FAINT, INK, ORANGE, SERIES, axes, panels, plain, symbol, titled
+from epclab.plots._selection import MOST_ROWS, chosen, is_coefficient
+from epclab.plots._style import (
+    BLUE,
+    FAINT,
+    INK,
+    Panels,
+    axes,
+    first_row_on_top,
+    legend_below,
+    panels,
+    plain,
+    series_colour,
+    series_marker,
+    symbol,
+    titled,
+)
 
-MOST_PANELS, MOST_ROWS = 16, 45
+# Standard errors on each side of a 95% interval.
+Z_95 = 1.96
+STUDY_MEASURES = {"bias": "bias: mean estimate minus truth", "rmse": "precision: root mean squared error"}
 
-
-def chosen(names: Any, parameters: Sequence[str] | None, most: int) -> list[str]:
-    """The parameters asked for, with all levels of a varying one; by default the first ones, without random effects."""
-    if parameters is None:
-        return [name for name in names if ":(" not in name][:most]
-    wanted = [parameters] if isinstance(parameters, str) else parameters
-    require_known("parameter", wanted, dict.fromkeys([*names, *map(base_name, names)]))
-    return [name for one in wanted for name in names if one in (name, base_name(name))]
-
-
-def legend_below(ax: Axes, entries: Sequence[Any], columns: int = 4) -> None:
-    """The entries are given outright, because matplotlib would not find one whose label starts with _."""
-    from matplotlib.transforms import offset_copy
-
-    anchor = offset_copy(ax.transAxes, ax.get_figure(root=True), y=-32, units="points")
-    ax.legend(
-        entries, [entry.get_label() for entry in entries], loc="upper center", bbox_to_anchor=(0.5, 0),
-        bbox_transform=anchor, ncols=columns, frameon=False, fontsize=9,
-    )  # fmt: skip
-
-
-def _rows(result: Any, names: list[str]) -> pd.DataFrame:
-    if isinstance(result, Fit):  # so that only the intervals that are drawn get profiled
-        return result.summary(parameters=[name for name in names if name in result.values]).reindex(names)
-    return result.summary().rename(columns={"mean": "estimate"}).reindex(names)
+Fitted: TypeAlias = Result | PathPosterior
 
 
 def estimates(
-    results: Any,
+    results: Fitted | Mapping[str, Fitted],
     *,
     truth: Mapping[str, float] | None = None,
     published: pd.DataFrame | None = None,
     parameters: Sequence[str] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """A forest plot of one result, or of several by name, with 95% intervals.
+    """Draw estimates with their 95% intervals, a row for each parameter.
 
-    `truth` adds crosses. `published` has the columns estimate and se, and is drawn as ± 1.96 se.
+    Parameters
+    ----------
+    results : Fit, Posterior or PathPosterior, or a dict of them
+        Several results are drawn side by side, with their keys in the legend.
+    truth : dict, optional
+        The values from which the data were simulated, drawn as crosses.
+    published : DataFrame, optional
+        A row for each parameter, with the columns ``estimate`` and ``se``, as from `epc.models.published`. It is
+        drawn as ± 1.96 standard errors.
+    parameters : sequence of str, optional
+        The parameters to show. The name of one that varies stands for all its levels or coefficients. By default,
+        the first 45, without single random effects.
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> model = epc.models.cjs()
+    >>> data = epc.simulate(model, {"phi": 0.7, "p": 0.5}, occasions=6, seed=1)
+    >>> fit = epc.fit(model, data)
+    >>> ax = epc.plots.estimates(fit, truth={"phi": 0.7, "p": 0.5})
+    >>> ax.get_title(loc="left")
+    'Estimates (simulated data)'
     """
-    named = dict(results) if isinstance(results, Mapping) else {"estimate": results}
-    first = next(iter(named.values()))
-    everything = dict.fromkeys(name for result in named.values() for name in result.values)
-    names = chosen(everything, parameters, MOST_ROWS)
-    tables = {label: _rows(result, names) for label, result in named.items()}
-    on_unit_scale = not any(":" in name for name in names)
+    by_label = dict(results) if isinstance(results, Mapping) else {"estimate": results}
+    first = next(iter(by_label.values()))
+    estimated = _estimated_by_any(list(by_label.values()))
+    names = chosen(estimated, parameters, MOST_ROWS)
+    all_probabilities = not any(is_coefficient(name) for name in names)
+    tables = {label: _intervals(result, names) for label, result in by_label.items()}
     if published is not None:
-        table = published.reindex(names)
-        ends = {"lower": table["estimate"] - 1.96 * table["se"], "upper": table["estimate"] + 1.96 * table["se"]}
-        tables["published"] = table.assign(**{k: end.clip(0, 1) if on_unit_scale else end for k, end in ends.items()})
+        tables["published"] = _published_intervals(published, names, all_probabilities)
+
     ax = axes(ax, 7.5, 1.5 + len(names) * (0.12 + 0.11 * len(tables)))
-    entries = []
-    for k, (label, table) in enumerate(tables.items()):
-        rows, colour = np.arange(len(names)) + 0.6 * ((k + 0.5) / len(tables) - 0.5), SERIES[k % len(SERIES)]
-        ax.hlines(rows, table["lower"], table["upper"], color=colour, linewidth=1.8)
-        entries += ax.plot(table["estimate"], rows, "osD^v"[k % 5], color=colour, markersize=5, label=plain(label))
+    legend = []
+    for number, (label, table) in enumerate(tables.items()):
+        y = _staggered(rows=len(names), number=number, series=len(tables), spread=0.6)
+        colour = series_colour(number)
+        ax.hlines(y, table["lower"], table["upper"], color=colour, linewidth=1.8)
+        legend += ax.plot(table["estimate"], y, series_marker(number), color=colour, markersize=5, label=plain(label))
     if truth is not None:
-        known = [truth.get(name, np.nan if ":" in name else truth.get(base_name(name), np.nan)) for name in names]
-        entries += ax.plot(known, range(len(names)), "x", color=INK, markersize=7, markeredgewidth=1.6, label="truth")
+        x = [_true_value(truth, name) for name in names]
+        legend += ax.plot(x, range(len(names)), "x", color=INK, markersize=7, markeredgewidth=1.6, label="truth")
+
     ax.set_yticks(range(len(names)), [symbol(first.model, name) for name in names])
-    ax.set(ylim=(len(names) - 0.5, -0.5), xlabel="value, with 95% interval")
-    ax.set_xlim(*((-0.02, 1.02) if on_unit_scale else (None, None)))
+    first_row_on_top(ax, len(names))
+    ax.set_xlabel("value, with 95% interval")
+    ax.set_xlim((-0.02, 1.02) if all_probabilities else ax.get_xlim())
     ax.grid(axis="x", color="#EEEEEE")
     ax.set_axisbelow(True)
-    cut = f", first {len(names)} of {len(everything)}" if parameters is None and len(names) < len(everything) else ""
-    titled(ax, f"Estimates{cut}", first.data.simulated)
-    if len(tables) > 1 or truth is not None:
-        legend_below(ax, entries)
+    title = "Estimates"
+    if parameters is None and len(names) < len(estimated):
+        title += f", first {len(names)} of {len(estimated)}"
+    titled(ax, title, first.data.simulated)
+    if len(legend) > 1:
+        legend_below(ax, legend)
     return ax
 
 
-def _heading(grid: np.ndarray, text: str, simulated: bool, ours: bool) -> None:
-    if ours:
-        grid[0].figure.suptitle(text + " (simulated data)" * simulated, x=0.01, ha="left", fontsize=10.5)
+def _estimated_by_any(results: Sequence[Fitted]) -> list[str]:
+    names: list[str] = []
+    for result in results:
+        names.extend(result.values)
+    return list(dict.fromkeys(names))
 
 
-def prior_posterior(posterior: Posterior, parameters: Sequence[str] | None = None, *, ax: Any = None) -> np.ndarray:
-    """Each posterior over its prior, with the area that they share."""
-    draws, prior, overlap = posterior.draws, posterior.prior_draws(40_000), posterior.prior_overlap()
-    names = chosen(draws.columns, parameters, MOST_PANELS)
-    grid = panels(ax, len(names))
-    for one, name in zip(grid, names):
-        low, high = draws[name].min(), draws[name].max()
-        edges = np.linspace(0, 1, 51) if ":" not in name else np.linspace(2 * low - high, 2 * high - low, 51)
-        one.stairs(np.histogram(draws[name], edges)[0] / len(draws), edges, fill=True, color=BLUE, alpha=0.8)
-        one.stairs(np.histogram(prior[name], edges)[0] / len(prior), edges, color=ORANGE, linewidth=1.6)
-        one.set_yticks([])
-        one.locator_params("x", nbins=3)
-        one.spines["left"].set_visible(False)
-        one.set_title(f"{symbol(posterior.model, name)}\noverlap {overlap[name]:.0%}", fontsize=9.5)
-    _heading(grid, "Prior (line) and posterior (filled)", posterior.data.simulated, ax is None)
-    return grid
+def _intervals(result: Fitted, names: list[str]) -> pd.DataFrame:
+    """A row for each name, which is empty if this result has no such parameter."""
+    if isinstance(result, Fit):  # so that only the intervals that are drawn get profiled
+        return result.summary(parameters=[name for name in names if name in result.values]).reindex(names)
+    return result.summary().rename(columns={"mean": "estimate"}).reindex(names)
 
 
-def traces(posterior: Any, parameters: Sequence[str] | None = None, *, ax: Any = None) -> np.ndarray:
-    """Each chain's draws in order. Chains that mix well look like one even band."""
-    names = chosen(posterior._samples, parameters, MOST_PANELS)
-    grid = panels(ax, len(names), columns=3, width=3.1, height=1.4)
-    for one, name in zip(grid, names):
-        for k, chain in enumerate(posterior._samples[name]):
-            one.plot(chain, color=SERIES[k % len(SERIES)], linewidth=0.4, alpha=0.7)
-        one.set_title(symbol(posterior.model, name), fontsize=9.5)
-        one.tick_params(labelsize=8)
-    _heading(grid, "Draws in order, one colour for each chain", posterior.data.simulated, ax is None)
-    return grid
+def _published_intervals(published: pd.DataFrame, names: list[str], all_probabilities: bool) -> pd.DataFrame:
+    table = published.reindex(names)
+    lower = table["estimate"] - Z_95 * table["se"]
+    upper = table["estimate"] + Z_95 * table["se"]
+    if all_probabilities:
+        return table.assign(lower=lower.clip(0, 1), upper=upper.clip(0, 1))
+    return table.assign(lower=lower, upper=upper)
 
 
-def departure(source: Any, *, days: Sequence[float] = range(80, 131), ax: Axes | None = None) -> Axes:
-    """The departure curve of a model; with its band from a `departure_curve` or from a fit that estimated it."""
+def _true_value(truth: Mapping[str, float], name: str) -> float:
+    if name in truth:
+        return truth[name]
+    if is_coefficient(name):
+        return np.nan
+    # A truth that is constant holds for every level: "phi" for "phi[time=3]".
+    return truth.get(base_name(name), np.nan)
+
+
+def _staggered(*, rows: int, number: int, series: int, spread: float) -> np.ndarray:
+    """The heights of one of several series, which lie side by side over `spread` of each row."""
+    return np.arange(rows) + spread * ((number + 0.5) / series - 0.5)
+
+
+def departure(
+    source: Model | DepartureCurve | Result,
+    *,
+    days: Sequence[float] | np.ndarray = range(80, 131),
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the probability that a two-year-old has left its mother, against the day of capture.
+
+    Parameters
+    ----------
+    source : Model, DepartureCurve, Fit or Posterior
+        A model gives the curve of ``alpha`` at its example values. The result of `epc.models.departure_curve` adds
+        a 95% band and a mark for each young. A fit or a posterior that estimated the curve adds its band.
+    days : sequence of float
+        The days of the year at which the curve is drawn.
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    With made-up records of six young:
+
+    >>> young = pd.DataFrame({"day": [85, 90, 100, 105, 115, 120], "departed": [0, 0, 1, 0, 1, 1]})
+    >>> ax = epc.plots.departure(epc.models.departure_curve(young))
+    """
     ax = axes(ax, 6.5, 3.4)
+    curve = _departure_by_day(source, days)
     if isinstance(source, DepartureCurve):
-        curve, inside = source.predict(days), source.table["day"].between(min(days), max(days))
-        ax.plot(
-            source.table["day"][inside],
-            source.table["departed"][inside],
-            "|",
-            color=FAINT,
-            markersize=9,
-            label="young caught",
-        )
-    elif isinstance(source, Result):
-        curve = source.predict("alpha", {"day": days}).rename(columns={"mean": "estimate"})
-    else:
-        curve = pd.DataFrame({"estimate": [source.rates(source.example, {"day": day})["alpha"] for day in days]})
+        young = source.table[source.table["day"].between(min(days), max(days))]
+        ax.plot(young["day"], young["departed"], "|", color=FAINT, markersize=9, label="young caught")
     if "lower" in curve:
         ax.fill_between(days, curve["lower"], curve["upper"], color=BLUE, alpha=0.2, linewidth=0, label="95% band")
-        legend_below(ax, ax.get_legend_handles_labels()[0])
+        labelled, _ = ax.get_legend_handles_labels()
+        legend_below(ax, labelled)
     ax.plot(days, curve["estimate"], color=BLUE, linewidth=2)
     ax.set(ylim=(-0.05, 1.05), xlabel="day of the year", ylabel="probability of having left")
-    titled(ax, "Departure of the young", isinstance(source, Result) and source.data.simulated)
+    titled(ax, "Departure of the young", simulated=isinstance(source, Result) and source.data.simulated)
     return ax
 
 
-def study(result: Study, parameters: Sequence[str] | None = None, *, ax: Any = None) -> np.ndarray:
-    """Two panels, a colour per scenario: bias (± 1.96 Monte Carlo errors) beside precision (RMSE)."""
+def _departure_by_day(source: Model | DepartureCurve | Result, days: Sequence[float] | np.ndarray) -> pd.DataFrame:
+    if isinstance(source, DepartureCurve):
+        return source.predict(days)
+    if isinstance(source, Result):
+        return source.predict("alpha", {"day": days}).rename(columns={"mean": "estimate"})
+    return pd.DataFrame({"estimate": [source.rates(source.example, {"day": day})["alpha"] for day in days]})
+
+
+def study(result: Study, parameters: Sequence[str] | None = None, *, ax: Panels | None = None) -> np.ndarray:
+    """Draw a simulation study in two panels: bias, and root mean squared error.
+
+    Each scenario has a colour. The bars are ± 1.96 Monte Carlo errors, which more replicates would shorten.
+
+    Parameters
+    ----------
+    result : Study
+        From `epc.study`.
+    parameters : sequence of str, optional
+        The parameters to show. The name of one that varies stands for all its levels or coefficients. By default,
+        the first 45, without single random effects.
+    ax : array of Axes, optional
+        Where to draw, with one for each panel. By default, a new figure.
+
+    Returns
+    -------
+    ndarray of Axes
+        The panels, in a flat array.
+
+    Examples
+    --------
+    >>> model = epc.models.cjs()
+    >>> scenarios = {"small": epc.Scenario(model, model.example, occasions=4, releases=30)}
+    >>> result = epc.study(scenarios, replicates=3, jobs=1, progress=False)
+    >>> bias, precision = epc.plots.study(result)
+    """
     table = result.by_parameter()
-    names, scenarios = chosen(table.index.unique("parameter"), parameters, MOST_ROWS), table.index.unique("scenario")
-    grid = panels(ax, 2, width=4.5, height=1.2 + len(names) * (0.14 + 0.05 * min(len(scenarios), 8)))
-    for k, scenario in enumerate(scenarios):
-        part, rows = (
-            table.loc[scenario].reindex(names),
-            np.arange(len(names)) + 0.7 * ((k + 0.5) / len(scenarios) - 0.5),
-        )
-        style = {"fmt": "osD^v"[k % 5], "color": SERIES[k % len(SERIES)], "markersize": 3.5, "linewidth": 1}
-        for one, measure in zip(grid, ("bias", "rmse")):
-            one.errorbar(part[measure], rows, xerr=1.96 * part[f"{measure}_mcse"], label=plain(scenario), **style)
-    for one, label in zip(grid, ("bias: mean estimate minus truth", "precision: root mean squared error")):
-        one.axvline(0, color=FAINT, linewidth=0.8, zorder=0)
-        one.set_yticks(range(len(names)), map(plain, names))
-        one.set(ylim=(len(names) - 0.5, -0.5), xlabel=label)
-    legend_below(grid[0], grid[0].containers[-len(scenarios) :], 2 if max(map(len, scenarios)) > 6 else 4)
-    titled(grid[0], f"{result.replicates} simulated data sets per scenario")
+    names = chosen(table.index.unique("parameter"), parameters, MOST_ROWS)
+    scenarios = table.index.unique("scenario")
+    row_height = 0.14 + 0.05 * min(len(scenarios), 8)
+    grid = panels(ax, len(STUDY_MEASURES), width=4.5, height=1.2 + len(names) * row_height)
+
+    for panel, (measure, axis_label) in zip(grid, STUDY_MEASURES.items()):
+        for number, scenario in enumerate(scenarios):
+            rows = table.loc[scenario].reindex(names)
+            panel.errorbar(
+                rows[measure],
+                _staggered(rows=len(names), number=number, series=len(scenarios), spread=0.7),
+                xerr=Z_95 * rows[f"{measure}_mcse"],
+                label=plain(scenario),
+                fmt=series_marker(number),
+                color=series_colour(number),
+                markersize=3.5,
+                linewidth=1,
+            )
+        panel.axvline(0, color=FAINT, linewidth=0.8, zorder=0)
+        panel.set_yticks(range(len(names)), [plain(name) for name in names])
+        first_row_on_top(panel, len(names))
+        panel.set_xlabel(axis_label)
+
+    first = grid[0]
+    has_long_names = any(len(scenario) > 6 for scenario in scenarios)
+    # Axes that were given may hold earlier error bars.
+    legend_below(first, first.containers[-len(scenarios) :], columns=2 if has_long_names else 4)
+    titled(first, f"{result.replicates} simulated data sets per scenario")
     return grid

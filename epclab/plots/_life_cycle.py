@@ -1,0 +1,204 @@
+"""The life cycle graph: a model's states, and the moves between them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import networkx as nx
+from matplotlib.axes import Axes
+
+from epclab.inference.results.places import Place
+from epclab.language.model import Model, require_model, resolved_of, statement_of
+from epclab.language.statement import require_known
+from epclab.plots._draw_graph import Arrow, Positions, draw_graph
+from epclab.plots._style import BLUE, LEAST_WRITTEN, canvas, state_colours
+
+# What a graph can hold before it gets crowded.
+MOST_LIVING_WITH_DEAD = 3
+MOST_STATES_DRAWN_LARGE = 4
+MOST_STATES_IN_A_SMALL_FIGURE = 6
+MOST_LABELLED_ARROWS = 9
+MOST_LETTERS_IN_A_LABEL = 22
+MOST_COLUMNS = 9
+MOST_IN_A_COLUMN = 5
+# Between columns of states, where rows are 1 apart.
+COLUMN_GAP = 1.6
+
+DARK = "#333333"
+PALE = "#A9B4BF"
+GREYED_OUT = "#E2E2E2"
+
+
+def life_cycle(
+    model: Model,
+    values: Mapping[str, float] | None = None,
+    *,
+    state: str | None = None,
+    dead: bool | None = None,
+    at: Place | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the states and the moves between them, with arrows as wide as their probability.
+
+    Parameters
+    ----------
+    model : Model
+        The model to draw. For a fit, pass ``fit.model, fit.values``.
+    values : dict, optional
+        The parameters' values, which label the arrows with probabilities. By default the arrows are labelled with
+        symbols, and take their widths from `model.example`.
+    state : str, optional
+        A state whose fates are picked out. In a large graph, only its arrows are labelled.
+    dead : bool, optional
+        Whether to show the arrows to death. By default they are shown for at most three living states.
+    at : dict, optional
+        The covariates at which varying parameters are taken.
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> ax = epc.plots.life_cycle(epc.models.cjs(), {"phi": 0.8, "p": 0.5})
+
+    What can become of a polar bear mother with two cubs:
+
+    >>> bear = epc.models.polar_bear()
+    >>> ax = epc.plots.life_cycle(bear, bear.example, state="A02")
+    """
+    require_known("state", [state] if state else [], require_model(model).states)
+    chances = model.transition(model.example if values is None else values, at).to_numpy()
+    graph = _states(model, state, dead)
+    positions = _positions(model, graph)
+    moves = _moves(model, graph)
+    living = resolved_of(model).living
+    is_large = len(graph) > MOST_STATES_IN_A_SMALL_FIGURE
+
+    for start, end in moves:
+        chance = chances[model.states.index(start), model.states.index(end)]
+        is_labelled = start == state or (state is None and len(moves) <= MOST_LABELLED_ARROWS)
+        if not is_labelled:
+            label = ""
+        elif values is None:
+            label = _in_symbols(model, start, end)
+        else:
+            label = _in_figures(chance)
+        # In a large graph, arrows that lead back are paler, so that the course of a life stands out.
+        leads_back = start != end and positions[end][0] <= positions[start][0]
+        is_pale = end not in living or (is_large and leads_back)
+        graph.add_edge(start, end, arrow=_arrow(chance, label, start=start, picked=state, is_pale=is_pale))
+
+    ax = canvas(ax, 9.5, 5.2) if is_large else canvas(ax, 7, 3.2)
+    key = [f"{name}: {meaning}" for name, meaning in statement_of(model).states.items() if meaning and name in graph]
+    draw_graph(ax, graph, positions, largest_radius=26 if len(graph) <= MOST_STATES_DRAWN_LARGE else 21, key=key)
+    return ax
+
+
+def _states(model: Model, picked: str | None, dead: bool | None) -> nx.DiGraph:
+    """A graph of the states to show, as yet without edges."""
+    living = resolved_of(model).living
+    if picked is not None and picked not in living:
+        show_dead = True
+    elif dead is None:
+        show_dead = len(living) <= MOST_LIVING_WITH_DEAD
+    else:
+        show_dead = dead
+    colours = state_colours(model)
+    graph = nx.DiGraph()
+    for state in model.states:
+        if show_dead or state in living:
+            graph.add_node(state, colour=colours[state], label=state.replace(" ", "\n"))
+    return graph
+
+
+def _moves(model: Model, graph: nx.DiGraph) -> list[tuple[str, str]]:
+    """The possible moves between the states shown. That the dead stay dead goes without saying."""
+    resolved = resolved_of(model)
+    moves = []
+    for start in graph:
+        for end in resolved.transition.cells[start]:
+            stays_dead = start == end and start not in resolved.living
+            if end in graph and not stays_dead:
+                moves.append((start, end))
+    return moves
+
+
+def _in_symbols(model: Model, start: str, end: str) -> str:
+    cell = resolved_of(model).transition.cells[start][end]
+    text = cell.text(list(statement_of(model).choices))
+    return text if len(text) <= MOST_LETTERS_IN_A_LABEL else ""
+
+
+def _in_figures(chance: float) -> str:
+    return f"{chance:.2f}" if chance >= LEAST_WRITTEN or chance == 0 else "<0.01"
+
+
+def _arrow(chance: float, label: str, *, start: str, picked: str | None, is_pale: bool) -> Arrow:
+    is_greyed_out = picked is not None and start != picked
+    if chance == 0:
+        # The arrow is kept, unseen, so that the others do not jump as a slider moves.
+        colour = "none"
+    elif is_greyed_out:
+        colour = GREYED_OUT
+    elif picked is not None:
+        colour = BLUE
+    else:
+        colour = PALE if is_pale else DARK
+    # Greyed-out arrows lie at the bottom, and among the rest the pale lie under the dark.
+    layer = 0 if is_greyed_out else 2
+    if not is_pale:
+        layer += 1
+    return Arrow(colour=colour, width=0.35 + 5.5 * chance, label=label, layer=layer)
+
+
+def _positions(model: Model, graph: nx.DiGraph) -> Positions:
+    """The model's own; or else columns, if the life cycle runs from left to right; or else a circle."""
+    own = statement_of(model).positions
+    if set(graph) <= set(own):
+        return own
+    columns = _columns(model)
+    if not columns:
+        return nx.circular_layout(graph)
+
+    positions = {}
+    for column, states in columns.items():
+        for row, state in enumerate(states):
+            positions[state] = (COLUMN_GAP * column, (len(states) - 1) / 2 - row)
+
+    # The dead lie where every living state can reach them: beside a single column, and below several.
+    if len(columns) == 1:
+        x, y = COLUMN_GAP, 0.0
+    else:
+        tallest = max(len(states) for states in columns.values())
+        x, y = COLUMN_GAP / 2 * max(columns), -(tallest + 1) / 2
+    dead = [state for state in graph if state not in positions]
+    for number, state in enumerate(dead):
+        positions[state] = (x + COLUMN_GAP * number, y)
+    return positions
+
+
+def _columns(model: Model) -> dict[int, list[str]] | None:
+    """The living states by their number of steps from the first. None if they cannot be drawn well that way."""
+    resolved = resolved_of(model)
+    living = resolved.living
+    if not living:
+        return None
+    moves = nx.DiGraph()
+    for state in living:
+        moves.add_node(state)
+        moves.add_edges_from((state, later) for later in resolved.transition.cells[state] if later in living)
+    # A state that cannot be reached from the first joins it in column 0.
+    steps = dict.fromkeys(living, 0) | nx.single_source_shortest_path_length(moves, living[0])
+    if any(start != end and steps[start] == steps[end] for start, end in moves.edges):
+        return None
+
+    columns: dict[int, list[str]] = {}
+    for state in living:
+        columns.setdefault(steps[state], []).append(state)
+    if len(columns) > MOST_COLUMNS or any(len(states) > MOST_IN_A_COLUMN for states in columns.values()):
+        return None
+    return columns
