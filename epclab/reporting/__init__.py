@@ -1,23 +1,23 @@
 """The pieces of which the report templates are made. Each displays itself in a notebook, with all text escaped."""
 
-from epclab.reporting._pieces import (
-    derived,
-    estimates,
-    fitted,
-    methods,
-    model,
-    next_study,
-    optional,
-    overview,
-    provenance,
-    read,
-    table,
-    text,
-    warnings,
-)
+from epclab.reporting._display import optional, table, text, warnings
+from epclab.reporting._sections import derived, estimates, methods, overview, provenance
+from epclab.reporting._stages import fitted, model, next_study, read
 from epclab.reporting._verdict import verdict
 
 __all__ = [
-    "derived", "estimates", "fitted", "methods", "model", "next_study", "optional", "overview", "provenance", "read",
-    "table", "text", "verdict", "warnings",
-]  # fmt: skip
+    "derived",
+    "estimates",
+    "fitted",
+    "methods",
+    "model",
+    "next_study",
+    "optional",
+    "overview",
+    "provenance",
+    "read",
+    "table",
+    "text",
+    "verdict",
+    "warnings",
+]

@@ -11,7 +11,7 @@ CJS = epc.models.cjs()
 def verdict(monkeypatch):
     def words(result, replicates=99, **options):
         shown = []
-        monkeypatch.setattr("epclab.reporting._pieces.display", lambda piece: shown.append(piece.data))
+        monkeypatch.setattr("epclab.reporting._display.display", lambda piece: shown.append(piece.data))
         epc.reporting.verdict(result, epc.goodness_of_fit(result, replicates=replicates), **options)
         return " ".join(shown).replace("\xa0", " ")
 
