@@ -46,7 +46,8 @@ class Frame(NamedTuple):
         return Frame(self.lower_left + margin, self.upper_right - margin)
 
     def excludes(self, points: np.ndarray) -> np.ndarray:
-        return ((points < self.lower_left) | (points > self.upper_right)).any(axis=-1)
+        is_beyond = (points < self.lower_left) | (points > self.upper_right)
+        return is_beyond[..., 0] | is_beyond[..., 1]
 
 
 class Box(NamedTuple):

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from epclab._errors import InputError, unknown
 from epclab.language.model import Model
-from epclab.language.statement import require_known
 from epclab.plots._style import INK, LEAST_WRITTEN, Panels, panels, plain, size_in_points, state_colours, titled
 
 STAGES = {"predicted": "1. Predict", "event": "2. Observe", "filtered": "3. Update"}
@@ -20,7 +20,7 @@ TOO_MANY_FOR_LINES = 60
 
 
 def forward_steps(
-    model: Model, steps: pd.DataFrame, occasion: Hashable | None = None, *, ax: Panels | None = None
+    model: Model, steps: pd.DataFrame, occasion: object = None, *, ax: Panels | None = None
 ) -> np.ndarray:
     """Draw the forward algorithm at work on one animal.
 
@@ -54,7 +54,8 @@ def forward_steps(
     occasions = list(steps.index.unique("occasion"))
     if occasion is None:
         occasion = occasions[-1]
-    require_known("occasion of this animal", [occasion], occasions)
+    if occasion not in occasions:
+        raise InputError(unknown("occasion of this animal", occasion, occasions))
     grid = panels(_new_panels() if ax is None else ax, 5)
     *stage_panels, filtered_panel, smoothed_panel = grid
     colours = state_colours(model)

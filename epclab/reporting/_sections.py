@@ -172,7 +172,7 @@ def _constraints_in_words(result: Result) -> list[str]:
     clauses = [f"{name} was held at {value:g}" for name, value in constraints.fixed.items()]
     clauses += [f"{name} was set equal to {leader}" for name, leader in constraints.tied.items()]
     clauses += [f"{name} followed {formula} on a logit link" for name, formula in constraints.formulas.items()]
-    if isinstance(result, Fit):  # a posterior gets its order from the priors
+    if isinstance(result, Fit):  # in a posterior, a Between prior may take an order's place
         clauses += [f"{' ≤ '.join(chain)} was imposed" for chain in constraints.orders]
     return clauses
 

@@ -63,7 +63,7 @@ def model(
     name : str
         A name that `epc.models.named` knows, or a file that holds a saved model or fit.
     data : Histories, optional
-        The data to be fitted, from which some models take their number of states or their covariates.
+        The data to be fitted, from which the multistate model takes its number of states.
     options : dict, optional
         Arguments for a model that is built by name.
     vary : dict, optional

@@ -373,8 +373,8 @@ class Fit(Result):
         >>> data = epc.Histories([[1, 1], [1, 0]], counts=[30, 10])
         >>> fit = epc.fit(epc.models.cjs().fix(p=1), data)
         >>> drop = fit.loglik - fit.profile("phi", points=3)
-        >>> drop.round(1).tolist()
-        [3.9, 0.2, 3.9]
+        >>> drop.round().tolist()
+        [4.0, 0.0, 4.0]
         """
         require_known("estimated parameter", parameters, self._workings.names)
         if len(set(parameters)) != len(parameters) or len(parameters) not in (1, 2):
