@@ -8,7 +8,8 @@ from scipy.stats import binom
 
 import epclab as epc
 
-BEAR, CJS = epc.models.polar_bear(), epc.models.cjs()
+BEAR = epc.models.polar_bear()
+CJS = epc.models.cjs()
 ENDS = ["estimate", "lower", "upper"]
 
 
@@ -26,7 +27,8 @@ def test_a_coefficient_at_infinity_counts_in_the_rank(seed):
     assert [fit.rank for fit in fits] == [6, 7, 7, 7, 7] and not any(fit.confounded for fit in fits)
     effects = np.array([fit.summary().loc["p:sex[male]", ["estimate", "se"]] for fit in fits[1:]], float)
     assert effects == pytest.approx(np.tile(effects[0], (4, 1)), abs=1e-4)
-    assert list(fits[3].boundary) == ["p:time[2]"] and np.isnan(fits[3].summary().at["p:time[2]", "se"])
+    no_intercept = fits[formulas.index("~ 0 + time + sex")]
+    assert list(no_intercept.boundary) == ["p:time[2]"] and np.isnan(no_intercept.summary().at["p:time[2]", "se"])
 
 
 def test_a_simplex_member_at_zero_counts_in_the_rank():
@@ -35,7 +37,8 @@ def test_a_simplex_member_at_zero_counts_in_the_rank():
     sure = sites.fix(p_1=1, p_2=1, p_3=1)
     sexes = {"sex": lambda rng, animals, _: rng.choice(["f", "m"], animals)}
     data = epc.simulate(sure, {k: values[k] for k in sure.example}, occasions=4, covariates=sexes, seed=1)
-    by_level, by_logit = (epc.fit(sure.vary(psi_1=formula), data) for formula in ("~ sex", "~ I(sex == 'm')"))
+    by_level = epc.fit(sure.vary(psi_1="~ sex"), data)
+    by_logit = epc.fit(sure.vary(psi_1="~ I(sex == 'm')"), data)
     assert by_level.rank == by_logit.rank == 11 and not by_logit.confounded
     assert by_logit.predict("psi_1")[ENDS].to_numpy() == pytest.approx(
         by_level.predict("psi_1")[ENDS].to_numpy(), abs=1e-3
@@ -50,14 +53,16 @@ def test_a_rare_outcome_in_large_data_is_no_boundary():
 
 def test_predictions_are_those_of_the_summary_however_the_formula_is_written():
     data = all_caught_on_occasion_2(0)
-    by_level, by_logit = (epc.fit(CJS.vary(p=formula), data) for formula in ("~ time", "~ time + I(trend == 3)"))
-    summary = by_level.summary()[ENDS].to_numpy()
-    assert summary[1, 1] < 0.98 and np.array_equal(by_level.predict("p")[ENDS], summary[1:])
-    assert by_logit.predict("p")[ENDS].to_numpy() == pytest.approx(summary[1:], abs=1e-4)
+    by_level = epc.fit(CJS.vary(p="~ time"), data)
+    by_logit = epc.fit(CJS.vary(p="~ time + I(trend == 3)"), data)
+    captures = by_level.summary().drop(index="phi")[ENDS]
+    certain = captures.loc["p[time=2]"]
+    assert certain["lower"] < 0.98 and np.array_equal(by_level.predict("p")[ENDS], captures)
+    assert by_logit.predict("p")[ENDS].to_numpy() == pytest.approx(captures.to_numpy(), abs=1e-4)
     for fit, at in ((by_level, {"time": 2}), (by_logit, {"time": 2, "trend": 1})):
         derived = epc.derive(fit, lambda v: {"p": v["p"], "missed": 1 - v["p"]}, at=at)
-        assert derived.loc["p", ENDS].tolist() == pytest.approx(summary[1], abs=1e-4)
-        assert derived.loc["missed", ["lower", "upper"]].tolist() == pytest.approx([0, 1 - summary[1, 1]], abs=0.005)
+        assert derived.loc["p", ENDS].tolist() == pytest.approx(certain.tolist(), abs=1e-4)
+        assert derived.loc["missed", ["lower", "upper"]].tolist() == pytest.approx([0, 1 - certain["lower"]], abs=0.005)
 
 
 def test_intervals_cover_a_survival_near_one():
@@ -66,7 +71,8 @@ def test_intervals_cover_a_survival_near_one():
     for alive in range(26, 35):
         events = [[1, 1]] * alive + [[1, 0]] * (34 - alive)
         row = epc.derive(epc.fit(CJS.fix(p=1), epc.Histories(events)), lambda v: v["phi"] ** 2).loc["value"]
-        coverage += binom.pmf(alive, 34, 0.95) * (row["lower"] <= 0.95**2 <= row["upper"])
+        if row["lower"] <= 0.95**2 <= row["upper"]:
+            coverage += binom.pmf(alive, 34, 0.95)
     assert coverage > 0.95
 
 
@@ -78,7 +84,8 @@ def test_life_expectancy_when_none_died():
 
 def test_derived_quantities_obey_the_order_constraints(svalbard):
     fit = epc.fit(BEAR, svalbard)
-    summary, ordered = fit.summary(), ["s1", "s3", "s4", "phi"]
+    summary = fit.summary()
+    ordered = ["s1", "s3", "s4", "phi"]
     assert "phi" not in fit.boundary and summary.at["phi", "note"] == "" and fit.boundary["s4"] == "s4 = phi"
     gaps = epc.derive(fit, lambda v: {"cubs": v["s3"] - v["s1"], "yearlings": v["phi"] - v["s4"]})
     assert (gaps["lower"] >= -1e-9).all() and (gaps["upper"] > 0.2).all()
@@ -124,9 +131,16 @@ def by_sex_and_time():
     return epc.fit(CJS.vary(p="~ sex + time"), all_caught_on_occasion_2(0))
 
 
-def test_covariates_that_are_filled_in_are_named(by_sex_and_time, recwarn):
+def test_covariates_that_are_filled_in_are_named(by_sex_and_time):
     fit = by_sex_and_time
-    for make in (lambda at: fit.predict("p", at), lambda at: epc.derive(fit, lambda v: v["p"], at=at)):
+
+    def predicted(at):
+        return fit.predict("p", at)
+
+    def derived(at):
+        return epc.derive(fit, lambda v: v["p"], at=at)
+
+    for make in (predicted, derived):
         with pytest.warns(epc.FitWarning, match="taken at sex = female. Choose"):
             assert make({"time": 3}).attrs["assumed"] == {"sex": "female"}
         assert make({"time": 3, "sex": "male"}).attrs["assumed"] == {}
@@ -134,7 +148,8 @@ def test_covariates_that_are_filled_in_are_named(by_sex_and_time, recwarn):
 
 
 def test_a_table_of_covariates_and_a_constant_parameter(by_sex_and_time):
-    fit, at = by_sex_and_time, pd.DataFrame({"sex": ["male", "female", "male"], "time": [3, 4, 3]})
+    fit = by_sex_and_time
+    at = pd.DataFrame({"sex": ["male", "female", "male"], "time": [3, 4, 3]})
     posterior = epc.sample(fit.model, fit.data, draws=50, seed=1, progress=False)
     for result in (fit, posterior):
         predicted = result.predict("p", at)
@@ -162,10 +177,15 @@ def test_a_group_without_a_coefficient_is_not_taken_for_the_reference():
 def test_c_hat_undoes_counting_every_animal_four_times(tmp_path):
     once = all_caught_on_occasion_2(0)
     model = CJS.vary(p="~ time + sex")
-    plain, fourfold = epc.fit(model, once), epc.fit(model, once.replace(counts=[4] * 600))
+    plain = epc.fit(model, once)
+    fourfold = epc.fit(model, once.replace(counts=[4] * 600))
     widened = epc.load(epc.save(fourfold.with_c_hat(4), tmp_path / "fit.epc"))
-    for table in (lambda f: f.predict("p"), lambda f: f.predict("phi"), lambda f: epc.demography(f).summary()):
-        assert table(widened)[ENDS].to_numpy() == pytest.approx(table(plain)[ENDS].to_numpy(), rel=1e-3)
+
+    def intervals(fit):
+        tables = [fit.predict("p"), fit.predict("phi"), epc.demography(fit).summary()]
+        return np.concatenate([table[ENDS] for table in tables])
+
+    assert intervals(widened) == pytest.approx(intervals(plain), rel=1e-3)
     assert widened.profile_interval("phi") == pytest.approx(plain.profile_interval("phi"), abs=1e-3)
     constant = epc.fit(CJS, fourfold.data)
     assert epc.compare([widened, constant.with_c_hat(4)]).equals(epc.compare([fourfold, constant], c_hat=4))

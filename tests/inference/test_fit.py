@@ -1,20 +1,22 @@
+"""Maximum likelihood, against closed forms, the Svalbard maxima, and fits that should agree."""
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.optimize import brentq
-from scipy.special import xlogy
+from scipy.special import expit, xlogy
 from scipy.stats import chi2
 
 import epclab as epc
 
-BEAR, CJS = epc.models.polar_bear(), epc.models.cjs()
+BEAR = epc.models.polar_bear()
+CJS = epc.models.cjs()
 
 
 def binomial(alive, dead):
     """With certain capture, survival is a binomial proportion."""
-    return CJS.fix(p=1), epc.Histories([[1, 1], [1, 0]], counts=[alive, dead]) if dead else epc.Histories(
-        [[1, 1]], counts=[alive]
-    )
+    data = epc.Histories([[1, 1], [1, 0]], counts=[alive, dead]) if dead else epc.Histories([[1, 1]], counts=[alive])
+    return CJS.fix(p=1), data
 
 
 def test_svalbard_maxima(svalbard):
@@ -25,9 +27,8 @@ def test_svalbard_maxima(svalbard):
     )
     with pytest.warns(epc.FitWarning) as caught:
         ordered = epc.fit(BEAR, svalbard)
-    assert ordered.loglik == pytest.approx(-1335.89857, abs=1e-3) and ordered.aic == pytest.approx(
-        24 + 2 * 1335.89857, abs=2e-3
-    )
+    assert ordered.loglik == pytest.approx(-1335.89857, abs=1e-3)
+    assert ordered.aic == pytest.approx(24 + 2 * 1335.89857, abs=2e-3)
     assert "boundary (s1 = s3; s4 = phi)" in str(caught[0].message) and "min_captures=2" in str(caught[1].message)
     assert set(ordered.summary().query("note == 'boundary'").index) == {"s1", "s3", "s4"}
     selected = epc.fit(epc.models.polar_bear(ordered=False), svalbard, min_captures=2)
@@ -41,7 +42,8 @@ def test_departure_curve(real_data, svalbard):
     assert len(table) == 120 and curve.deviance == pytest.approx(137.99, abs=0.005)
     assert curve.estimate.tolist() == pytest.approx([-3.56486, 0.03803], abs=5e-6)
     assert curve.summary()["se"].tolist() == pytest.approx([1.75383, 0.01646], rel=5e-4)
-    fixed, joint = (epc.models.polar_bear(departure=table, joint_departure=flag) for flag in (False, True))
+    fixed = epc.models.polar_bear(departure=table, joint_departure=False)
+    joint = epc.models.polar_bear(departure=table, joint_departure=True)
     values = BEAR.example | {f"alpha:{name}": value for name, value in curve.estimate.items()}
     assert epc.loglik(joint, svalbard, values) == pytest.approx(
         epc.loglik(fixed, svalbard, BEAR.example) - curve.deviance / 2
@@ -51,9 +53,10 @@ def test_departure_curve(real_data, svalbard):
 
 def test_binomial_closed_forms():
     fit = epc.fit(*binomial(30, 10))
-    row, margin = fit.summary().loc["phi"], 1.959964 / np.sqrt(40 * 0.75 * 0.25)
+    row = fit.summary().loc["phi"]
+    margin = 1.959964 / np.sqrt(40 * 0.75 * 0.25)  # on the logit scale
     assert [row.estimate, row.se] == pytest.approx([0.75, np.sqrt(0.75 * 0.25 / 40)], rel=1e-5)
-    assert [row.lower, row.upper] == pytest.approx([1 / (1 + np.exp(side * margin) / 3) for side in (1, -1)], rel=1e-5)
+    assert [row.lower, row.upper] == pytest.approx(expit([np.log(3) - margin, np.log(3) + margin]), rel=1e-5)
 
     def excess(phi):
         return 2 * (fit.loglik - xlogy(30, phi) - xlogy(10, 1 - phi)) - chi2.ppf(0.95, 1)
@@ -101,12 +104,10 @@ def test_order_holds_beside_ties_and_fixed_values(change):
     model = change(BEAR)
     data = epc.simulate(BEAR.fix(kappa=0), BEAR.fix(kappa=0).example | {"s1": 0.8, "s3": 0.5}, releases=30, seed=1)
     fit = epc.fit(model, data)
-    v = model.rates(fit.values)
-    assert (
-        fit.converged
-        and v["s1"] - 1e-12 <= v["s3"] <= v["phi"] + 1e-12
-        and v["s2"] - 1e-12 <= v["s4"] <= v["phi"] + 1e-12
-    )
+    rates = model.rates(fit.values)
+    assert fit.converged
+    assert rates["s1"] - 1e-12 <= rates["s3"] <= rates["phi"] + 1e-12
+    assert rates["s2"] - 1e-12 <= rates["s4"] <= rates["phi"] + 1e-12
     assert fit.loglik <= epc.fit(model.unorder(), data).loglik + 1e-6
 
 
@@ -116,23 +117,21 @@ def test_contradictory_order_is_refused():
 
 
 def test_a_regression_does_not_depend_on_the_units_of_its_covariate():
-    model, mass = CJS.vary(phi="~ mass"), np.random.default_rng(0).normal(size=1400)
-    data = epc.simulate(
-        model,
-        {"phi:Intercept": 1, "phi:mass": 0.5, "p": 0.5},
-        occasions=7,
-        releases=200,
-        covariates={"mass": mass},
-        seed=1,
-    )
-    one, other = epc.fit(model, data), epc.fit(model, data.replace(covariates={"mass": 200_000 + 30_000 * mass}))
-    slopes = [fit.summary().loc["phi:mass", ["estimate", "se"]].to_numpy(float) for fit in (one, other)]
-    assert one.loglik == pytest.approx(other.loglik) and slopes[0] == pytest.approx(30_000 * slopes[1], rel=1e-4)
-    assert abs(slopes[0][0] - 0.5) < 3 * slopes[0][1] and other.rank == 3
-    predicted = other.predict("phi", {"mass": [230_000]})
-    assert predicted["estimate"].item() == pytest.approx(
-        1 / (1 + np.exp(-one.values["phi:Intercept"] - slopes[0][0])), rel=1e-4
-    )
+    model = CJS.vary(phi="~ mass")
+    mass = np.random.default_rng(0).normal(size=1400)
+    truth = {"phi:Intercept": 1, "phi:mass": 0.5, "p": 0.5}
+    data = epc.simulate(model, truth, occasions=7, releases=200, covariates={"mass": mass}, seed=1)
+    standard = epc.fit(model, data)
+    in_grams = epc.fit(model, data.replace(covariates={"mass": 200_000 + 30_000 * mass}))
+    assert standard.loglik == pytest.approx(in_grams.loglik) and in_grams.rank == 3
+
+    slope = standard.summary().loc["phi:mass"]
+    per_gram = in_grams.summary().loc["phi:mass"]
+    assert [slope.estimate, slope.se] == pytest.approx([30_000 * per_gram.estimate, 30_000 * per_gram.se], rel=1e-4)
+    assert abs(slope.estimate - 0.5) < 3 * slope.se
+
+    one_sd_heavier = in_grams.predict("phi", {"mass": [230_000]})["estimate"].item()
+    assert one_sd_heavier == pytest.approx(expit(standard.values["phi:Intercept"] + slope.estimate), rel=1e-4)
 
 
 def test_collinear_covariates_and_separation_are_named():

@@ -3,6 +3,9 @@
 The studies are small, so that many of their estimates lie on a boundary or cannot be identified.
 """
 
+from itertools import product
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,28 +19,38 @@ BIRD = epc.Model("bird", CJS.steps["survival"], CJS.steps["capture"], per_time="
 SITES = ["a", "b", "c"]
 OCCASIONS = 5
 ENDS = ["estimate", "lower", "upper"]
+ESTIMATE, LOWER = ENDS.index("estimate"), ENDS.index("lower")
 GROUPINGS = ["1", "site", "time", "site + time"]
 few = settings(max_examples=8)
 
 
+class Study(NamedTuple):
+    formulas: dict[str, str]
+    data: epc.Histories
+    rng: np.random.Generator
+
+
 @st.composite
 def studies(draw, phi=(*GROUPINGS, "site + trend"), p=GROUPINGS):
+    """Simulated data, in which some animals are lost on capture, and formulas drawn from `phi` and `p`."""
     rng = np.random.default_rng(draw(st.integers(0, 10**6)))
-    values = {"phi": rng.uniform(0.6, 0.9)} | {f"p[time={t}]": rng.choice([0.4, 0.7, 1]) for t in range(2, 6)}
+    values = {"phi": rng.uniform(0.6, 0.9)}
+    for time in range(2, OCCASIONS + 1):
+        values[f"p[time={time}]"] = rng.choice([0.4, 0.7, 1])
     sites = {"site": lambda rng, animals, _: rng.choice(SITES, animals)}
-    data = epc.simulate(
-        CJS.vary(p="~ time"), values, occasions=OCCASIONS, releases=40, covariates=sites, seed=int(rng.integers(10**6))
-    )
-    data = data.replace(lost=(data.captures > 1) & (rng.random(len(data)) < 0.1), states=None)
-    return {"phi": f"~ {draw(st.sampled_from(phi))}", "p": f"~ {draw(st.sampled_from(p))}"}, data, rng
+    seed = int(rng.integers(10**6))
+    data = epc.simulate(CJS.vary(p="~ time"), values, occasions=OCCASIONS, releases=40, covariates=sites, seed=seed)
+    lost = (data.captures > 1) & (rng.random(len(data)) < 0.1)
+    formulas = {"phi": f"~ {draw(st.sampled_from(phi))}", "p": f"~ {draw(st.sampled_from(p))}"}
+    return Study(formulas, data.replace(lost=lost, states=None), rng)
 
 
 def rates(fit, sites=SITES):
-    """Every survival and capture probability, in an order that does not depend on labels."""
+    """Every survival and capture probability, in an order that does not depend on labels. The columns are ENDS."""
+    clock = np.append(0, np.cumsum(fit.data.intervals))
     tables = []
     for name, times in (("phi", range(1, OCCASIONS)), ("p", range(2, OCCASIONS + 1))):
-        clock = np.append(0, np.cumsum(fit.data.intervals))
-        at = pd.DataFrame([{"site": site, "time": t, "trend": clock[t - 1]} for site in sites for t in times])
+        at = pd.DataFrame([{"site": site, "time": t, "trend": clock[t - 1]} for site, t in product(sites, times)])
         used = [column for column in at if column in fit.model.parameters.at[name, "treatment"]]
         tables.append(fit.predict(name, at[used] if used else at)[ENDS])
     return np.concatenate(tables)
@@ -49,8 +62,8 @@ def assert_same_fit(one, other):
 
 
 def assert_same_rates(ours, theirs):
-    identified = ~np.isnan(ours[:, 1])
-    assert np.array_equal(identified, ~np.isnan(theirs[:, 1]))
+    identified = ~np.isnan(ours[:, LOWER])
+    assert np.array_equal(identified, ~np.isnan(theirs[:, LOWER]))
     assert theirs[identified] == pytest.approx(ours[identified], abs=2e-3)
 
 
@@ -71,7 +84,8 @@ def test_pooling_and_reordering(study):
     formulas, data, rng = study
     model = BIRD.vary(**formulas)
     plain = epc.fit(model, data)
-    check, success = epc.goodness_of_fit(plain, replicates=20), epc.lifetime_success(plain, draws=20).mean(axis=1)
+    check = epc.goodness_of_fit(plain, replicates=20)
+    success = epc.lifetime_success(plain, draws=20).mean(axis=1)
     for same in (pooled(data), data.select(rng.permutation(len(data)))):
         other = epc.fit(model, same)
         assert_same_fit(plain, other)
@@ -92,7 +106,8 @@ def test_pooling_and_reordering(study):
 def test_relabelling_groups(study, labels):
     formulas, data, _ = study
     renamed = data.replace(covariates={"site": [labels[SITES.index(site)] for site in data.covariates["site"]]})
-    plain, other = (epc.fit(BIRD.vary(**formulas), histories) for histories in (data, renamed))
+    plain = epc.fit(BIRD.vary(**formulas), data)
+    other = epc.fit(BIRD.vary(**formulas), renamed)
     assert_same_fit(plain, other)
     assert_same_rates(rates(plain), rates(other, labels))
     if not plain.confounded:
@@ -117,21 +132,25 @@ def test_changing_the_reference_level(study, reference):
 @given(studies(phi=["1", "site", "time"], p=[*GROUPINGS, "site + trend"]), st.sampled_from([0.25, 2, 3]))
 def test_rescaling_time(study, unit):
     formulas, data, _ = study
-    plain, other = (epc.fit(BIRD.vary(**formulas), d) for d in (data, data.replace(intervals=unit)))
+    plain = epc.fit(BIRD.vary(**formulas), data)
+    other = epc.fit(BIRD.vary(**formulas), data.replace(intervals=unit))
     assert_same_fit(plain, other)
     assume(not plain.confounded)
     ours, theirs = rates(plain), rates(other)
-    survival, capture = slice(len(ours) // 2), slice(len(ours) // 2, None)
-    assert theirs[survival, 0] ** unit == pytest.approx(ours[survival, 0], abs=1e-4)
+    survival = slice(len(ours) // 2)
+    capture = slice(len(ours) // 2, None)
+    assert theirs[survival, ESTIMATE] ** unit == pytest.approx(ours[survival, ESTIMATE], abs=1e-4)
     assert_same_rates(ours[capture], theirs[capture])
     # A Wald interval belongs to the scale it is made on, but a profile interval does not.
     name = next(iter(plain.values))
     assert np.array(other.profile_interval(name)) ** unit == pytest.approx(plain.profile_interval(name), abs=2e-3)
-    assert growth(other)[0] == pytest.approx(growth(plain)[0], abs=1e-4)
+    assert growth(other)[ESTIMATE] == pytest.approx(growth(plain)[ESTIMATE], abs=1e-4)
 
 
 def test_a_posterior_does_not_depend_on_pooling():
     data = epc.simulate(CJS, CJS.example, occasions=5, covariates={"site": SITES * 50}, releases=30, seed=1)
     model = CJS.vary(phi="~ site + trend")
-    one, other = (epc.sample(model, d, seed=1, progress=False).summary() for d in (data, pooled(data)))
-    assert ((one["mean"] - other["mean"]).abs() < 5 * one["sd"] / np.sqrt(one["ess_bulk"] / 2)).all()
+    one = epc.sample(model, data, seed=1, progress=False).summary()
+    other = epc.sample(model, pooled(data), seed=1, progress=False).summary()
+    error_of_difference = one["sd"] / np.sqrt(one["ess_bulk"] / 2)
+    assert ((one["mean"] - other["mean"]).abs() < 5 * error_of_difference).all()

@@ -19,19 +19,21 @@ def verdict(monkeypatch):
 
 
 def birds(model=CJS, values=CJS.example, **options):
-    return epc.simulate(model, values, **{"occasions": range(2001, 2008), "releases": 100, "seed": 1, **options})
+    design = {"occasions": range(2001, 2008), "releases": 100, "seed": 1} | options
+    return epc.simulate(model, values, **design)
 
 
 def test_a_sound_analysis_has_one_answer(verdict):
     fit = epc.fit(CJS, birds())
-    words, row = verdict(fit), fit.summary().loc["phi"]
+    words = verdict(fit)
+    row = fit.summary().loc["phi"]
     assert f"Survival is {row.estimate:.2f}" in words and f"{row.lower:.2f} to {row.upper:.2f}" in words
     assert "each year" in words and "</b> Yes" in words and "<table" not in words and "growth" not in words
 
 
 def test_a_poor_fit_widens_the_ranges_and_tries_uneven_capture(verdict):
-    uneven = epc.models.mixture(CJS), {"phi": 0.85, "p_1": 0.9, "p_2": 0.15, "share_1": 0.4}
-    fit = epc.fit(CJS, birds(*uneven, releases=300))
+    uneven = {"phi": 0.85, "p_1": 0.9, "p_2": 0.15, "share_1": 0.4}
+    fit = epc.fit(CJS, birds(epc.models.mixture(CJS), uneven, releases=300))
     widened = fit.with_c_hat(epc.goodness_of_fit(fit, replicates=99).c_hat).summary().loc["phi"]
     words = verdict(fit)
     assert "poorly" in words
@@ -41,7 +43,8 @@ def test_a_poor_fit_widens_the_ranges_and_tries_uneven_capture(verdict):
 def test_selected_data_get_both_answers_by_either_method(verdict):
     data = birds(min_captures=2)
     for method in ("ml", "bayes"):
-        ignoring, allowing = (epc.reporting.fitted(CJS, data, method, least, 1) for least in (1, 2))
+        ignoring = epc.reporting.fitted(CJS, data, method, min_captures=1, seed=1)
+        allowing = epc.reporting.fitted(CJS, data, method, min_captures=2, seed=1)
         words = verdict(ignoring)
         assert f"Survival is {allowing.values['phi']:.2f}" in words and f"{ignoring.values['phi']:.2f} (" in words
 

@@ -1,0 +1,127 @@
+"""Each panel is driven through its controls, without a browser."""
+
+import gc
+from datetime import datetime
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import epclab as epc
+
+BEAR = epc.models.polar_bear()
+CJS = epc.models.cjs()
+NAMES = ["polar-bear", "polar-bear-2019", "beluga", "recoveries", "multistate", "roe-deer"]
+MODELS = {name: epc.models.named(name) for name in NAMES}
+MODELS["varying"] = CJS.vary(phi="~ mass", p="~ time")
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize(
+    "widget, control, trait, setting",
+    [
+        ("life_cycle", "state", "index", 1),
+        ("matrices", "step", "index", 1),
+        ("field_season", "effort", "index", 1),
+        ("forward_algorithm", "animal", "index", 1),
+        ("fit_lab", "profile", "index", 1),
+        ("what_if", "by", "value", -0.5),
+        ("planner", "releases", "value", 60),
+    ],
+)
+def test_every_panel_works_for_every_model(name, widget, control, trait, setting):
+    panel = getattr(epc.widgets, widget)(MODELS[name])
+    still = panel._repr_mimebundle_()
+    assert not panel.message.value
+    assert bytes(panel.picture.value).startswith(b"\x89PNG")
+    assert still["image/png"] in still["text/html"]
+    before = panel.picture.value
+    setattr(panel.controls[control], trait, setting)
+    assert not panel.message.value and panel.picture.value != before
+
+
+def test_fates_follow_the_sliders_and_bad_values_get_a_message():
+    panel = epc.widgets.life_cycle(BEAR, state="A02")
+    panel.controls["s2"].value = 0.7
+    assert f"{0.93 * 0.49:.3f}" in panel.text.value
+    panel.controls["s1"].value = 0.9
+    assert "s1 is now above s3" in panel.message.value
+    panel.controls["s1"].value = 0.5
+    assert not panel.message.value
+    moves = epc.widgets.life_cycle(epc.models.multistate(3))
+    moves.controls["psi_1_2"].value = 0.95
+    assert "must sum to 1" in moves.message.value
+
+
+def test_two_hundred_moves_leak_no_figure():
+    def figures():
+        gc.collect()
+        return sum(type(thing) is Figure for thing in gc.get_objects())  # isinstance fails on a dead weak proxy
+
+    panel = epc.widgets.life_cycle(CJS)
+    before = figures()
+    for value in np.linspace(0, 1, 200):
+        panel.controls["phi"].value = value
+    assert figures() <= before and not plt.get_fignums()
+
+
+def test_the_stepper_explains_a_cell():
+    panel = epc.widgets.matrices(BEAR)
+    for _ in range(3):
+        panel.controls["next"].click()
+    panel.controls["from"].value = "A02"
+    panel.controls["to"].value = "A01"
+    for text in ("A02 → A02 → A0- → B/A0- → A01", "breeding after losing cubs: yes", "φ·(1−s₂)²·β₁·γ₁ = 0.007"):
+        assert text in panel.text.value
+    for _ in range(3):
+        panel.controls["next"].click()
+        assert not panel.message.value
+
+
+def test_the_fit_lab_refits_at_a_click_only():
+    panel = epc.widgets.fit_lab(CJS)
+    first = panel.fit
+    panel.controls["phi"].value = 0.4
+    panel.controls["against"].value = "p"
+    assert panel.fit is first
+    panel.controls["again"].click()
+    assert panel.fit.values["phi"] == pytest.approx(0.4, abs=0.12)
+
+
+def test_designing_a_species():
+    panel = epc.widgets.design_species()
+    panel.controls["litter_size"].value = 3
+    panel.controls["both_parents"].value = True
+    assert panel.model == epc.models.family(3, both_parents=True) and not panel.message.value
+
+
+def upload(panel, name, content):
+    file = {"name": name, "content": memoryview(content), "type": "", "size": 1, "last_modified": datetime.now()}
+    panel.controls["file"].value = [file]
+
+
+def test_uploading():
+    panel = epc.widgets.upload(CJS)
+    upload(panel, "../<b>.txt", b"1 0 1 2\n1 1 3 1\n")
+    assert "last_column" in panel.message.value and "<b>" not in panel.message.value and panel.data is None
+    panel.controls["options"].value = "last_column='count'"
+    assert len(panel.data) == 3 and "has no event 3" in panel.text.value
+    panel.controls["options"].value = "last_column=[1"
+    assert "Cannot read the options" in panel.message.value
+
+
+def test_uploading_captures():
+    panel = epc.widgets.upload(CJS)
+    upload(panel, "winters.csv", b"id,date\na,2000-11-20\na,2003-01-15\nb,2001-02-03\nb,2001-12-24\n")
+    assert "in the menu" in panel.message.value
+    panel.controls["layout"].label = "one row per capture, no young"
+    assert panel.data.events.tolist() == [[1, 0, 1], [1, 1, 0]] and "⚠ winters.csv: the field" in panel.text.value
+    panel.controls["options"].value = "season_start=10"
+    assert panel.data.events.tolist() == [[1, 0, 1], [1, 1, 0]] and "⚠" not in panel.text.value
