@@ -7,7 +7,9 @@ from collections.abc import Mapping
 import networkx as nx
 from matplotlib.axes import Axes
 
+from epclab._errors import InputError
 from epclab.inference.results.places import Place
+from epclab.inference.results.result import Result
 from epclab.language.model import Model, require_model, resolved_of, statement_of
 from epclab.language.statement import require_known
 from epclab.plots._draw_graph import Arrow, Positions, draw_graph
@@ -70,6 +72,10 @@ def life_cycle(
     >>> bear = epc.models.polar_bear()
     >>> ax = epc.plots.life_cycle(bear, bear.example, state="A02")
     """
+    if isinstance(model, Result):
+        raise InputError(
+            f"life_cycle draws a model at some values, not a {type(model).__name__}. Pass fit.model, fit.values."
+        )
     require_known("state", [state] if state else [], require_model(model).states)
     chances = model.transition(model.example if values is None else values, at).to_numpy()
     graph = _states(model, state, dead)

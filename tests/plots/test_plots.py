@@ -27,6 +27,14 @@ def test_arrows_are_as_wide_as_they_are_likely():
     assert sorted(widths) == pytest.approx([0.35 + 5.5 * 0.2, 0.35 + 5.5 * 0.8])
 
 
+def test_the_life_cycle_of_a_fit_says_what_to_pass():
+    fit = epc.fit(CJS, epc.simulate(CJS, CJS.example, occasions=4, seed=1))
+    with pytest.raises(epc.InputError, match="Pass fit.model, fit.values"):
+        epc.plots.life_cycle(fit)
+    labels = [text.get_text() for text in epc.plots.life_cycle(fit.model, fit.values).texts]
+    assert f"{fit.values['phi']:.2f}" in labels
+
+
 def figures_to_check():
     plots = epc.plots
     data = epc.simulate(BEAR, BEAR.example, releases=20, seed=1)
