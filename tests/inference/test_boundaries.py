@@ -212,3 +212,10 @@ def test_a_table_of_covariates_may_carry_other_columns(by_sex_and_time):
     animals = pd.DataFrame({"ring": ["a", "b"], "sex": ["male", "female"], "time": 3})
     assert by_sex_and_time.predict("p", animals).index.get_level_values("ring").tolist() == ["a", "b"]
     assert by_sex_and_time.predict("p", animals.rename(columns={"sex": "sax"})).attrs["assumed"] == {"sex": "female"}
+
+
+def test_covariates_of_the_wrong_form_get_a_message(by_sex_and_time):
+    with pytest.raises(epc.InputError, match="at holds no value"):
+        by_sex_and_time.predict("p", at={})
+    with pytest.raises(epc.InputError, match="at must be a dict"):
+        epc.derive(by_sex_and_time, lambda v: v["p"], at=3)

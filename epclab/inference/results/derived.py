@@ -98,9 +98,9 @@ def derive(
 
 
 def _asks_for_several(at: At | None) -> bool:
-    if isinstance(at, pd.DataFrame):
-        return True
-    return any(np.ndim(value) > 0 for value in (at or {}).values())
+    if isinstance(at, Mapping):
+        return any(np.ndim(value) > 0 for value in at.values())
+    return at is not None
 
 
 def _summary_at(workings: Workings, function: Function | None, place: Place, level: float) -> pd.DataFrame:

@@ -80,7 +80,7 @@ def places_asked_for(at: At | None) -> pd.DataFrame:
         places = at.reset_index(drop=True)
     elif isinstance(at, Mapping):
         values_by_covariate = [np.atleast_1d(values) for values in at.values()]
-        places = pd.MultiIndex.from_product(values_by_covariate, names=list(at)).to_frame()
+        places = pd.MultiIndex.from_product(values_by_covariate, names=list(at)).to_frame() if at else pd.DataFrame()
     else:
         raise InputError(f"at must be a dict, such as {{'mass': [150, 200]}}, or a DataFrame; not {at!r}.")
     if places.empty:
