@@ -1,77 +1,89 @@
-"""Opening whatever the user has, a file or an object, as text or as a `Table`."""
+"""Opening whatever the user has, a file or an object, as a `Table`."""
 
 from __future__ import annotations
 
 import os
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import TypeAlias, TypeGuard
 
 import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError
-from epclab._files import user_path
+from epclab._files import PathLike, user_path
 from epclab.data.account import Account
 from epclab.data.names import cell_text
-from epclab.data.read.formats.delimited import from_text
-from epclab.data.read.formats.frames import from_frame
-from epclab.data.read.formats.r_files import choose, is_r_file, r_objects
-from epclab.data.read.formats.text_files import decode, read_bytes
-from epclab.data.read.formats.workbooks import from_workbook
+from epclab.data.read.file_format import Format, Options
+from epclab.data.read.files import File
+from epclab.data.read.formats import FORMATS
 from epclab.data.read.table import Table
+from epclab.data.read.to_table.frames import from_frame
 
-XLSX, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-
-
-class Text(NamedTuple):
-    """A text file, whose layout is still to be found."""
-
-    content: str
-    account: Account
+Source: TypeAlias = PathLike | pd.DataFrame | pd.Series | np.ndarray | Sequence[object]
 
 
-def is_file_name(source: Any) -> bool:
+def is_file_name(source: object) -> TypeGuard[PathLike]:
     return isinstance(source, str | os.PathLike)
 
 
-def _as_frame(source: Any) -> pd.DataFrame:
-    if isinstance(source, pd.Series):
-        return source.to_frame("ch")
+def open_table(source: Source, options: Options, *, holds_histories: bool = False) -> Table:
+    """`holds_histories` lets in the formats that can hold nothing else."""
+    table = _open_file(source, options, holds_histories) if is_file_name(source) else _open_object(source, options)
+    table.decimal = options.decimal
+    return table
+
+
+def _open_file(path: PathLike, options: Options, holds_histories: bool) -> Table:
+    file = File(user_path(path), options.encoding)
+    candidates = [candidate for candidate in FORMATS if holds_histories or not candidate.only_histories]
+    found = next(candidate for candidate in candidates if candidate.recognises(file))
+    if not found.uses_table:
+        _doubt_table(options, file.account)
+    if found.uses_encoding:
+        file.require_text()
+    else:
+        _doubt_encoding(options, file.account)
+    _doubt_header(options, found, file.account)
+    return found.read(file, options)
+
+
+def _open_object(source: object, options: Options) -> Table:
+    account = Account("array" if isinstance(source, np.ndarray | list) else "table")
+    _doubt_table(options, account)
+    _doubt_encoding(options, account)
+    return from_frame(_as_frame(source), options.header, account)
+
+
+def _as_frame(source: object) -> pd.DataFrame:
     if isinstance(source, pd.DataFrame):
         return source
-    if not isinstance(source, np.ndarray | list):
+    if isinstance(source, pd.Series):
+        return source.to_frame("ch")
+    if isinstance(source, list):
+        source = np.array(source, object)
+    if not isinstance(source, np.ndarray):
         raise InputError(f"Expected a file name, a DataFrame or an array, not {type(source).__name__}.")
-    array = np.array(source, object) if isinstance(source, list) else source
-    if array.ndim not in (1, 2):
-        raise InputError(f"An array of histories needs a row per animal; its shape is {array.shape}.")
-    return pd.DataFrame(array if array.ndim == 2 else {"ch": [cell_text(history) for history in array]})
+    if source.ndim == 1:
+        return pd.DataFrame({"ch": [cell_text(history) for history in source]})
+    if source.ndim == 2:
+        return pd.DataFrame(source)
+    raise InputError(f"An array of histories needs a row per animal; its shape is {source.shape}.")
 
 
-def open_source(source: Any, table: str | None, header: bool | None, encoding: str | None) -> Table | Text:
-    if is_file_name(source):
-        path = user_path(source)
-        content, account = read_bytes(path), Account(path.name)
-    else:
-        content, account = b"", Account("array" if isinstance(source, np.ndarray | list) else "table")
-    has_parts = content.startswith(XLSX) or is_r_file(content)
-    if table is not None and not has_parts:
-        account.unused("table", "only workbooks and R files hold several tables")
-    if encoding is not None and (has_parts or not is_file_name(source)):
+def _doubt_table(options: Options, account: Account) -> None:
+    if options.table is not None:
+        holders = " and ".join(f"{candidate.name}s" for candidate in FORMATS if candidate.uses_table)
+        account.unused("table", f"only {holders} hold several tables")
+
+
+def _doubt_encoding(options: Options, account: Account) -> None:
+    if options.encoding is not None:
         account.unused("encoding", "this is not a text file")
 
-    if not is_file_name(source):
-        return from_frame(_as_frame(source), header, account)
-    if content.startswith(XLSX):
-        return from_workbook(content, table, header, account)
-    if content.startswith(OLD_EXCEL):
-        raise account.refuse("this is an old or password-protected Excel file. Save it as xlsx or CSV.")
-    if is_r_file(content):
-        objects = r_objects(path, content)
-        name = choose(objects, table, path.name, "object")
-        account.note(f"R object '{name}'.")
-        return from_frame(objects[name], header, account)
-    return Text(decode(content, path.name, encoding, account.notes), account)
 
-
-def open_table(source: Any, table: str | None = None, header: bool | None = None, encoding: str | None = None) -> Table:
-    opened = open_source(source, table, header, encoding)
-    return opened if isinstance(opened, Table) else from_text(opened.content, header, opened.account)
+def _doubt_header(options: Options, found: Format, account: Account) -> None:
+    article = "an" if found.name[0] in "AEIOU" else "a"
+    if found.has_header is True and options.header is False:
+        account.unused("header", f"{article} {found.name} has one")
+    elif found.has_header is False and options.header:
+        account.unused("header", f"{article} {found.name} has none")

@@ -1,1 +1,1 @@
-"""Tables with a row per capture."""
+"""Tables with a row per capture. Start at `read_captures.py`."""

@@ -5,17 +5,23 @@ from __future__ import annotations
 import calendar
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from epclab._errors import InputError
 from epclab.data.account import Account
 from epclab.data.dates import month_number
+from epclab.data.read.cells import Label
 
 Date = datetime.date
 PERIODS = ("year", "month", "week", "day")
-HALF_A_YEAR, A_SEASON, A_MONTH = 183, 90, 31
+LABEL_PATTERNS = {"month": "%Y-%m", "week": "%G-W%V", "day": "%Y-%m-%d"}
+# In days.
+A_YEAR = 365
+HALF_A_YEAR = 183
+A_SEASON = 90
+A_MONTH = 31
 # Stands in where only the month and the day matter.
 NO_LEAP_YEAR = 2001
 
@@ -31,9 +37,16 @@ NEW_YEAR = MonthAndDay(1)
 class Grouping(NamedTuple):
     """The occasion of each date, and all the occasions from the first to the last, even those without a date."""
 
-    occasion_of: dict[Date, Any]
-    labels: list[Any]
+    occasion_of: Mapping[Date, Label]
+    labels: Sequence[Label]
     are_regular: bool = True
+
+
+class LikelyStart(NamedTuple):
+    """`is_plain` says that the captures fall in one short season within the calendar year."""
+
+    start: MonthAndDay
+    is_plain: bool
 
 
 def checked_season_start(given: int | str) -> MonthAndDay:
@@ -59,43 +72,56 @@ def day_since_new_year(date: Date, year: int) -> int:
     return (date - Date(year, 1, 1)).days + 1
 
 
-def likely_season_start(dates: Sequence[Date]) -> tuple[MonthAndDay, bool]:
-    """Seasons are parted by the longest time of year without a capture. Also says if that is plainly New Year."""
+def likely_season_start(dates: Sequence[Date]) -> LikelyStart:
+    """Seasons are parted by the longest time of year without a capture."""
     days = sorted({date.timetuple().tm_yday for date in dates})
-    pause_at_new_year = days[0] + 365 - days[-1]
-    pause, before = max(((later - earlier, earlier) for earlier, later in pairwise(days)), default=(0, 0))
+    pause_at_new_year = days[0] + A_YEAR - days[-1]
+    pauses = [(later - earlier, earlier) for earlier, later in pairwise(days)]
+    pause, day_before_pause = max(pauses, default=(0, 0))
     if pause >= HALF_A_YEAR or (pause >= A_SEASON and pause_at_new_year <= A_MONTH):
-        middle = Date(NO_LEAP_YEAR, 1, 1) + datetime.timedelta(before + pause // 2)
-        return MonthAndDay(middle.month), False
-    return NEW_YEAR, pause_at_new_year >= A_SEASON and pause < min(A_SEASON, pause_at_new_year)
+        middle = Date(NO_LEAP_YEAR, 1, 1) + datetime.timedelta(day_before_pause + pause // 2)
+        return LikelyStart(MonthAndDay(middle.month), is_plain=False)
+    return LikelyStart(NEW_YEAR, is_plain=pause_at_new_year >= A_SEASON and pause < A_SEASON)
 
 
 def _by_season(dates: Sequence[Date], start: MonthAndDay) -> Grouping:
     occasion_of = {date: season_of(date, start) for date in dates}
-    return Grouping(occasion_of, list(range(occasion_of[dates[0]], occasion_of[dates[-1]] + 1)))
+    seasons = range(occasion_of[dates[0]], occasion_of[dates[-1]] + 1)
+    return Grouping(occasion_of, list(seasons))
 
 
 def _by_short_period(dates: Sequence[Date], period: str) -> Grouping:
-    pattern = {"month": "%Y-%m", "week": "%G-W%V", "day": "%Y-%m-%d"}[period]
-    every_day = (dates[0] + datetime.timedelta(days) for days in range((dates[-1] - dates[0]).days + 1))
-    labels = dict.fromkeys(date.strftime(pattern) for date in (dates if period == "day" else every_day))
-    return Grouping({date: date.strftime(pattern) for date in dates}, list(labels), period != "day")
+    """Months and weeks without a capture are occasions too, but days are not."""
+    pattern = LABEL_PATTERNS[period]
+    occasion_of = {date: date.strftime(pattern) for date in dates}
+    if period == "day":
+        return Grouping(occasion_of, list(occasion_of.values()), are_regular=False)
+    length = (dates[-1] - dates[0]).days + 1
+    every_day = (dates[0] + datetime.timedelta(days) for days in range(length))
+    labels = dict.fromkeys(date.strftime(pattern) for date in every_day)
+    return Grouping(occasion_of, list(labels))
 
 
 def group_dates(
     dates: Sequence[Date], period: str | None, start: MonthAndDay | None, account: Account, shortest: str
 ) -> Grouping:
     """`dates` are distinct and in order. `shortest` is the shortest period that they tell apart."""
-    if period not in (None, "year"):
+    if period is not None and period != "year":
         if start is not None:
             account.unused("season_start", f"each {period} is an occasion")
-        return _by_short_period(dates, str(period))
+        return _by_short_period(dates, period)
     if start is not None:
         return _by_season(dates, start)
+    return _by_likely_season(dates, period, account, shortest)
+
+
+def _by_likely_season(dates: Sequence[Date], period: str | None, account: Account, shortest: str) -> Grouping:
     start, is_plain = likely_season_start(dates)
     grouping = _by_season(dates, start)
-    if len(grouping.labels) == 1 and start != NEW_YEAR and (dates[-1] - dates[0]).days > HALF_A_YEAR:
-        start, grouping = NEW_YEAR, _by_season(dates, NEW_YEAR)
+    is_one_long_season = len(grouping.labels) == 1 and (dates[-1] - dates[0]).days > HALF_A_YEAR
+    if is_one_long_season and start != NEW_YEAR:  # more likely two calendar years
+        start = NEW_YEAR
+        grouping = _by_season(dates, start)
     if len(grouping.labels) == 1 and period is None:
         account.doubt(
             f"all the captures are in one season, so each {shortest} with captures became an occasion. Confirm or "

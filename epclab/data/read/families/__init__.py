@@ -1,1 +1,1 @@
-"""Field records of mothers and their young."""
+"""Field records of mothers and their young: a row per capture, so this builds on `captures/`."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,9 @@ USUAL_NAMES = {
     "mother": ("mother", "mother_id", "id_mat"),
 }
 NEEDED = ("id", "date", "age", "young_age", "young_count")
-ADULT, SUBADULT = np.inf, -1.0
+# Ages are numbers. An adult is older than any age that matters, and a subadult has no age that could be used.
+ADULT = np.inf
+SUBADULT = -1.0
 IMPOSSIBLE_AGE = 1000
 AGE_WORDS = {
     **dict.fromkeys(["c", "cub", "cubs", "coy", "yoy", "newborn"], 0.0),
@@ -37,6 +39,7 @@ SEXES = {"f": "female", "female": "female", "m": "male", "male": "male", "u": ""
 
 
 def _age(text: str) -> float | None:
+    """Whole years, NaN if the cell gives none, and None if it cannot be read."""
     number = re.sub(r"\s*(y|yr|yo|yrs|years?)$", "", text.lower())
     if NUMBER.fullmatch(number):
         years = float(number.replace(",", "."))
@@ -45,43 +48,65 @@ def _age(text: str) -> float | None:
 
 
 def _sex(text: str) -> str | None:
+    """Empty if it is unknown, and None if it cannot be read."""
     return "" if is_missing(text) else SEXES.get(text.lower())
 
 
 def find_columns(table: Table, columns: Mapping[str, str]) -> dict[str, int]:
-    if strangers := [role for role in columns if role not in USUAL_NAMES]:
-        raise InputError(unknown("role of a column", strangers[0], USUAL_NAMES))
-    found = {role: table.find(columns.get(role), names) for role, names in USUAL_NAMES.items()}
-    positions = {role: position for role, position in found.items() if position is not None}
-    if absent := [role for role in NEEDED if role not in positions]:
+    """The position of the column for each role that has one."""
+    for role in columns:
+        if role not in USUAL_NAMES:
+            raise InputError(unknown("role of a column", role, USUAL_NAMES))
+    positions = {}
+    for role, names in USUAL_NAMES.items():
+        position = table.find(columns.get(role), names)
+        if position is not None:
+            positions[role] = position
+    absent = [role for role in NEEDED if role not in positions]
+    if absent:
         raise table.refuse(
             f"found no column for {listing(absent)} among {listing(table.header or [])}. Name it, as in "
             f"columns={{'{absent[0]}': 'your heading'}}. For captures without young, use epc.read_captures "
             "(--captures)."
         )
     used = listing(f"{role} = {table.heading(position)}" for role, position in positions.items())
-    table.note(
-        f"Columns: {used}." if "sex" in positions else f"Columns: {used}. With no column for sex, all count as female."
-    )
+    if "sex" in positions:
+        table.note(f"Columns: {used}.")
+    else:
+        table.note(f"Columns: {used}. With no column for sex, all count as female.")
     return positions
 
 
 def _check_cells(table: Table, positions: Mapping[str, int]) -> None:
-    ages = "years, or cub, yearling, subadult or adult. If it is unknown, leave the cell empty"
-    young_ages = "years, or cub, yearling or none. If it is unknown, leave the cell empty"
-    rules = {
-        "id": (is_missing, "the id is missing."),
-        "date": (is_missing, "the date is missing."),
-        "age": (lambda text: _age(text) is None, f"cannot read '{{}}' as age. Write {ages}."),
-        "young_age": (lambda text: _age(text) is None, f"cannot read '{{}}' as young_age. Write {young_ages}."),
-        "sex": (lambda text: _sex(text) is None, "cannot read '{}' as sex. Write f, m or u."),
-    }
-    problems = []
-    for role, (is_bad, cause) in rules.items():
-        if role in positions:
-            problems += table.faults(table.columns[positions[role]], is_bad, cause.format)
+    def missing(role: str) -> list[str]:
+        return table.faults(
+            table.columns[positions[role]], is_bad=is_missing, cause=lambda _: f"the {role} is missing."
+        )
+
+    def unreadable(role: str, read: Callable[[str], object], advice: str) -> list[str]:
+        return table.faults(
+            table.columns[positions[role]],
+            is_bad=lambda text: read(text) is None,
+            cause=lambda text: f"cannot read '{text}' as {role}. {advice}",
+        )
+
+    if_unknown = "If it is unknown, leave the cell empty."
+    problems = missing("id") + missing("date")
+    problems += unreadable("age", _age, f"Write years, or cub, yearling, subadult or adult. {if_unknown}")
+    problems += unreadable("young_age", _age, f"Write years, or cub, yearling or none. {if_unknown}")
+    if "sex" in positions:
+        problems += unreadable("sex", _sex, "Write f, m or u.")
     if problems:
         raise InputError(problems[:MOST_PROBLEMS])
+
+
+def _doubt_calendar_years(table: Table, dates: np.ndarray) -> None:
+    likely = likely_season_start(dates.tolist()).start
+    if likely != NEW_YEAR:
+        table.doubt(
+            "each calendar year became an occasion, but the field season seems to span New Year. To keep each season "
+            f"whole, give season_start={likely.month}. For calendar years, confirm it with season_start=1."
+        )
 
 
 def standard_records(
@@ -90,13 +115,11 @@ def standard_records(
     """The table under standard names."""
     _check_cells(table, positions)
     found = {role: table.columns[position] for role, position in positions.items()}
-    dates = cells.dates(table, [found["date"]], day_first)[0]
-    if start is None and (likely := likely_season_start(dates.tolist())[0]) != NEW_YEAR:
-        table.doubt(
-            "each calendar year became an occasion, but the field season seems to span New Year. To keep each season "
-            f"whole, give season_start={likely.month}. For calendar years, confirm it with season_start=1."
-        )
-    years = [season_of(date, start or NEW_YEAR) for date in dates]
+    [dates] = cells.dates(table, [found["date"]], day_first)
+    if start is None:
+        _doubt_calendar_years(table, dates)
+        start = NEW_YEAR
+    years = [season_of(date, start) for date in dates]
     return pd.DataFrame(
         {
             table.unit: table.lines,
@@ -114,10 +137,14 @@ def standard_records(
 
 
 def doubt_changes_of_sex(table: Table, rows: pd.DataFrame) -> None:
-    females, males = (rows.loc[rows["sex"] == sex].drop_duplicates("id").set_index("id") for sex in ("female", "male"))
+    def first_lines(sex: str) -> pd.Series:
+        return rows[rows["sex"] == sex].drop_duplicates("id").set_index("id")[table.unit]
+
+    as_female = first_lines("female")
+    as_male = first_lines("male")
     changes = [
-        f"{id} (female on {table.unit} {females.at[id, table.unit]}, male on {males.at[id, table.unit]})"
-        for id in females.index.intersection(males.index)
+        f"{animal} (female on {table.unit} {as_female.at[animal]}, male on {as_male.at[animal]})"
+        for animal in as_female.index.intersection(as_male.index)
     ]
     if changes:
         table.doubt(

@@ -14,79 +14,111 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epclab._errors import InputError, listing, unknown
-from epclab.data.read.formats.text_files import MAX_BYTES, read_bytes, too_large
+from epclab._errors import InputError
+from epclab.data.read.file_format import Format, Options, choose_table
+from epclab.data.read.files import MAX_BYTES, File, read_bytes, too_large
+from epclab.data.read.table import Table
+from epclab.data.read.to_table.frames import from_frame
 
-OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ\0": lzma.open}
+# The first bytes of each kind of file, and what opens those that are compressed.
+COMPRESSED: dict[bytes, Callable[[io.BytesIO], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ\0": lzma.open,
+}
 UNCOMPRESSED = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\0\0\0")
 # R stores 1:n as two numbers, which must not be allowed to expand without bound.
 LONGEST_SEQUENCES = 20_000_000
 
-
-def is_r_file(content: bytes) -> bool:
-    return content.startswith((*OPENERS, *UNCOMPRESSED))
-
-
-def _bounded_sequences(name: str) -> dict[bytes, Callable[[Any], Any]]:
-    from rdata.parser import DEFAULT_ALTREP_MAP
-
-    lengths: list[float] = []
-
-    def bounded(expand: Callable[[Any], Any]) -> Callable[[Any], Any]:
-        def checked(state: Any) -> Any:
-            lengths.append(abs(state.value[0]))
-            if sum(lengths) > LONGEST_SEQUENCES:
-                raise too_large(name, " once expanded")
-            return expand(state)
-
-        return checked
-
-    return {kind: bounded(f) if kind.startswith(b"compact") else f for kind, f in DEFAULT_ALTREP_MAP.items()}
+# One of rdata's functions that turn a stored object into its values.
+Expander = Callable[[Any], Any]
 
 
-def _as_frame(value: Any) -> pd.DataFrame | None:
-    if hasattr(value, "to_pandas") and value.ndim == 2:
-        return value.to_pandas().rename_axis(index=None, columns=None)
-    if isinstance(value, np.ndarray) and value.ndim == 2:
-        return pd.DataFrame(value)
-    if isinstance(value, np.ndarray) and value.dtype.kind in "UO" and len(value) > 1:
-        return pd.DataFrame({"ch": value})
-    return value if isinstance(value, pd.DataFrame) else None
+def _recognises(file: File) -> bool:
+    return file.content.startswith((*COMPRESSED, *UNCOMPRESSED))
+
+
+def _read(file: File, options: Options) -> Table:
+    frames = r_objects(file.path, file.content)
+    name = choose_table(frames, options.table, file.account, kind="object")
+    file.account.note(f"R object '{name}'.")
+    return from_frame(frames[name], options.header, file.account)
 
 
 def r_objects(path: Path, content: bytes | None = None) -> dict[str, pd.DataFrame]:
     """The tables and matrices in the file, by name."""
-    import rdata
-
-    content = read_bytes(path) if content is None else content
+    if content is None:
+        content = read_bytes(path)
     try:
-        if opener := next((opener for mark, opener in OPENERS.items() if content.startswith(mark)), None):
-            content = opener(io.BytesIO(content)).read(MAX_BYTES + 1)
-        if len(content) > MAX_BYTES:
-            raise too_large(path.name, " once decompressed")
-        if content.startswith(tuple(OPENERS)):
-            raise ValueError("compressed twice")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about R classes that it has no Python type for
-            parsed = rdata.parser.parse_data(content, altrep_constructor_dict=_bounded_sequences(path.name))
-            dates = {"Date": lambda days, _: pd.to_datetime(np.asarray(days, float), unit="D")}
-            found = rdata.conversion.convert(parsed, {**rdata.conversion.DEFAULT_CLASS_MAP, **dates})
+        found = _parsed(_decompressed(content, path.name), path.name)
     except InputError:
         raise
     except Exception as error:  # the parser raises many kinds on a damaged file
         raise InputError(f"{path.name}: cannot be read as R data ({error}). Save it again from R, or as CSV.") from None
-    named = found if isinstance(found, dict) else {path.stem: found}
-    return {str(name): frame for name, value in named.items() if (frame := _as_frame(value)) is not None}
+    # An .rds file holds one object, without a name.
+    objects = found if isinstance(found, dict) else {path.stem: found}
+    frames = {str(name): _as_frame(value) for name, value in objects.items()}
+    return {name: frame for name, frame in frames.items() if frame is not None}
 
 
-def choose(tables: dict[str, Any], wanted: str | None, source: str, kind: str) -> str:
-    """The one sheet or object to read."""
-    if wanted is not None and wanted not in tables:
-        raise InputError(f"{source}: {unknown(kind, wanted, tables)}")
-    if not tables:
-        raise InputError(f"{source}: the file holds no table.")
-    if wanted is None and len(tables) > 1:
-        raise InputError(
-            f"{source}: it holds several tables ({listing(tables)}). Say which {kind} to read, with table=."
-        )
-    return wanted or next(iter(tables))
+def _decompressed(content: bytes, source: str) -> bytes:
+    for first_bytes, opener in COMPRESSED.items():
+        if content.startswith(first_bytes):
+            content = opener(io.BytesIO(content)).read(MAX_BYTES + 1)
+            break
+    if len(content) > MAX_BYTES:
+        raise too_large(source, " once decompressed")
+    if content.startswith(tuple(COMPRESSED)):  # rdata would unpack it without any limit
+        raise ValueError("compressed twice")
+    return content
+
+
+def _parsed(content: bytes, source: str) -> object:
+    import rdata
+
+    def as_dates(days: np.ndarray, attributes: object) -> pd.DatetimeIndex:
+        return pd.to_datetime(np.asarray(days, float), unit="D")
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about R classes that it has no Python type for
+        stored = rdata.parser.parse_data(content, altrep_constructor_dict=_bounded_expanders(source))
+        return rdata.conversion.convert(stored, {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": as_dates})
+
+
+def _bounded_expanders(source: str) -> dict[bytes, Expander]:
+    """rdata's own expanders, with one limit on all the sequences of a file."""
+    from rdata.parser import DEFAULT_ALTREP_MAP
+
+    total_length = 0
+
+    def bounded(expand: Expander) -> Expander:
+        def expand_within_limit(sequence: Any) -> Any:
+            nonlocal total_length
+            total_length += abs(sequence.value[0])  # stored as its length, start and step
+            if total_length > LONGEST_SEQUENCES:
+                raise too_large(source, " once expanded")
+            return expand(sequence)
+
+        return expand_within_limit
+
+    expanders = dict(DEFAULT_ALTREP_MAP)
+    for kind, expand in DEFAULT_ALTREP_MAP.items():
+        if kind.startswith(b"compact"):
+            expanders[kind] = bounded(expand)
+    return expanders
+
+
+def _as_frame(value: Any) -> pd.DataFrame | None:
+    """None for an R object that is no table."""
+    if hasattr(value, "to_pandas") and value.ndim == 2:  # a matrix with names for its rows or columns
+        return value.to_pandas().rename_axis(index=None, columns=None)
+    if isinstance(value, np.ndarray) and value.ndim == 2:
+        return pd.DataFrame(value)
+    if isinstance(value, np.ndarray) and value.dtype.kind in "UO" and len(value) > 1:  # a vector of text
+        return pd.DataFrame({"ch": value})
+    if isinstance(value, pd.DataFrame):
+        return value
+    return None
+
+
+R_DATA = Format(name="R file", recognises=_recognises, read=_read, uses_table=True, uses_encoding=False)

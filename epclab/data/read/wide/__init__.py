@@ -1,1 +1,1 @@
-"""Tables with a row per animal."""
+"""Tables with a row per animal. Start at `read_histories.py`."""

@@ -15,133 +15,44 @@ from epclab.data.histories import Histories, histories_of
 from epclab.data.names import as_list
 from epclab.data.occasions import mark_unsurveyed, settle_spacing
 from epclab.data.parts import Parts
-from epclab.data.read import event_codes
-from epclab.data.read.covariate_columns import CovariateReader
-from epclab.data.read.formats import mark_files
-from epclab.data.read.formats.delimited import from_text
-from epclab.data.read.sources import Text, is_file_name, open_source
-from epclab.data.read.table import Table
-from epclab.data.read.wide import assembly, second_look
+from epclab.data.read.covariate_columns import Declared
+from epclab.data.read.empty_occasions import note_empty_occasions
+from epclab.data.read.file_format import Options
+from epclab.data.read.own_files import FORMAT, FORMAT_COLUMN, check_version, is_our_own
+from epclab.data.read.sources import Source, is_file_name, open_table
+from epclab.data.read.table import ColumnName, Table
 from epclab.data.read.wide.bare_columns import bare_roles
-from epclab.data.read.wide.date_tables import capture_days
-from epclab.data.read.wide.groups import split_by_group
-from epclab.data.read.wide.named_columns import BRACKETED, named_roles
+from epclab.data.read.wide.column_families import BRACKETED
+from epclab.data.read.wide.date_tables import add_capture_days
+from epclab.data.read.wide.events import settle_blanks
+from epclab.data.read.wide.live_dead import doubt_live_dead_pairs, from_live_dead_pairs
+from epclab.data.read.wide.named_columns import named_roles
 from epclab.data.read.wide.other_columns import read_other_columns
-from epclab.data.read.wide.roles import FORMAT_COLUMN, USE_READ_CAPTURES, Hints, Roles
+from epclab.data.read.wide.records import read_ids, read_records
+from epclab.data.read.wide.roles import Hints, Roles
+from epclab.data.read.wide.second_look import doubt_columns
 
-FORMAT = 1
-
-
-def _from_text(text: Text, header: bool | None, hints: Hints) -> tuple[Table, Hints, bool]:
-    """The table, the hints that are still to be used, and whether it is a MARK file."""
-    content, account = text
-    if mark_files.is_headed(content):
-        if header is False:
-            account.unused("header", "an E-SURGE file has one")
-        return mark_files.headed_table(content, account, hints.groups), replace(hints, groups=None), False
-    if mark_files.is_inp(content, account.source):
-        if header:
-            account.unused("header", "a MARK file has none")
-        table = mark_files.inp_table(content, account, hints.groups, hints.covariates)
-        return table, replace(hints, groups=None, covariates=None), True
-    return from_text(content, header, account), hints, False
-
-
-def _is_ours(table: Table, roles: Roles) -> bool:
-    if (position := table.find(None, [FORMAT_COLUMN])) is None:
-        return False
-    if (versions := set(table.columns[position].present)) - {str(FORMAT)}:
-        raise table.refuse(
-            f"this file has format {listing(versions)}, but this epclab reads format {FORMAT}. Upgrade epclab."
-        )
-    roles.others = {name: j for name, j in roles.others.items() if j != position}
-    return True
-
-
-def _check_last_column(table: Table, roles: Roles, last_column: str | None) -> None:
-    if last_column == "count" and roles.count is None and not roles.group_counts:
-        table.unused("last_column", "that would leave fewer than two occasions")
-    if last_column == "occasion":
-        after = [roles.count or 0, *roles.group_counts]
-        if not roles.occasions or max(after) > max(roles.occasions.values()):
-            table.unused("last_column", "the layout shows that the last column is not an occasion")
-
-
-def _one_record_per_group(table: Table, roles: Roles) -> Table:
-    """Rows without animals go, and a row with animals of several groups becomes several."""
-    if roles.group_counts:
-        split = split_by_group(table, [table.columns[j] for j in roles.group_counts], roles.groups, roles.id)
-        roles.count = len(table.columns)
-        roles.others |= {f"text:{name}": position for position, name in enumerate(roles.groups, roles.count + 1)}
-        return split
-    if roles.count is not None and (assembly.read_counts(table, roles.count) == 0).any():
-        return split_by_group(table, [table.columns[roles.count]], {})
-    return table
-
-
-def _events(table: Table, roles: Roles, codes: Mapping[str, int] | None) -> np.ndarray:
-    if roles.history is None:
-        columns = [table.columns[position] for position in roles.occasions.values()]
-    else:
-        columns = event_codes.split_histories(table, table.columns[roles.history])
-    if len(columns) < 2:
-        raise table.refuse(
-            "no table of histories was found: it needs at least two occasions. If each row is one capture, "
-            + USE_READ_CAPTURES
-        )
-    return event_codes.event_table(table, columns, codes)
-
-
-def _labels(table: Table, roles: Roles, width: int, occasions: Sequence[Any] | None) -> list[Any]:
-    if occasions is None:
-        return list(roles.occasions) if len(roles.occasions) == width else list(range(1, width + 1))
-    if len(labels := as_list(occasions)) != width:
-        raise table.refuse(f"there are {width} occasions, but {len(labels)} labels were given.")
-    return labels
-
-
-def _headings(table: Table, roles: Roles, labels: list[Any]) -> list[Any]:
-    """What tells most about the spacing of the occasions: y85 is a year, which the label 85 does not show."""
-    headings = [table.heading(position) for position in roles.occasions.values()]
-    are_own_numbers = labels == list(roles.occasions) and all(isinstance(label, int) for label in labels)
-    if are_own_numbers and all(heading[0] in "yY" and not BRACKETED.fullmatch(heading) for heading in headings):
-        return headings
-    return labels
-
-
-def _has_dates(parts: Parts) -> bool:
-    return "day" in parts.covariates or any(names_a_period(str(label)) for label in parts.occasions)
-
-
-def _summary(table: Table, roles: Roles, parts: Parts) -> str:
-    ids, counts = ("none" if position is None else table.heading(position) for position in (roles.id, roles.count))
-    if roles.group_counts:
-        counts = listing(map(table.heading, roles.group_counts))
-    return (
-        f"{len(table.lines):,} records; occasions {parts.occasions[0]} to {parts.occasions[-1]}; ids: {ids}; counts: "
-        f"{counts}; covariates: {listing(parts.covariates) or 'none'}; lost on capture: "
-        f"{int(parts.counts[parts.lost].sum())}."
-    )
+__all__ = ["FORMAT", "read_histories"]
 
 
 def read_histories(
-    source: Any,
+    source: Source,
     *,
     last_column: str | None = None,
     header: bool | None = None,
     id_column: str | int | None = None,
     count_column: str | int | None = None,
-    occasion_columns: Sequence[str] | None = None,
+    occasion_columns: Sequence[ColumnName] | None = None,
     groups: int | Sequence[str] | Mapping[str, Sequence[str]] | None = None,
     covariates: Sequence[str] | None = None,
     codes: Mapping[str, int] | None = None,
     recoveries: bool | None = None,
     blank: str | None = None,
-    dates: Any = None,
+    dates: Source | Any = None,
     day_first: bool | None = None,
-    occasions: Sequence[Any] | None = None,
-    intervals: Sequence[float] | None = None,
-    unsurveyed: Sequence[Any] = (),
+    occasions: Sequence[object] | np.ndarray | None = None,
+    intervals: Sequence[float] | np.ndarray | float | None = None,
+    unsurveyed: Sequence[object] | np.ndarray = (),
     table: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -149,90 +60,220 @@ def read_histories(
     """Read a table with a row per animal, or per history. For a row per capture, use `read_captures`.
 
     Try it without arguments. Where the data could mean two things, an error or a `DataWarning` names the argument
-    that settles it. `.notes` says how they were read.
+    that settles it.
 
     Parameters
     ----------
-    source
-        A MARK, E-SURGE, CSV, TSV, xlsx or R file, a DataFrame or an array.
-    last_column
-        "count" or "occasion", for a table without a header.
-    header
+    source : path, DataFrame, Series, array or list
+        The table, or a file that holds it, such as a MARK, E-SURGE, CSV, TSV, xlsx or R file.
+    last_column : {"count", "occasion"}, optional
+        What the last column is, in a table without a header.
+    header : bool, optional
         Whether the first row holds headings.
-    id_column, count_column, occasion_columns
-        Columns by name, or by number from 1. A single occasion column holds whole histories, such as 0110.
-    groups
-        A label for each column of counts after the history: `["male", "female"]`, or `{"sex": ["male", "female"]}` to
-        name the covariate too. With a header, these are the headings. There `["region"]` makes groups of a column's
-        values, even if they are numbers.
-    covariates
+    id_column : str or int, optional
+        The column that names the animals, by its heading or by its number from 1.
+    count_column : str or int, optional
+        The column with the number of animals that have each history. A negative number marks a loss on capture.
+    occasion_columns : list of str or int, optional
+        The columns of the occasions, in order of time. A single one holds whole histories, such as 0110.
+    groups : int, list of str or dict, optional
+        The number of columns of counts after the history, or a label for each: `["male", "female"]`, or
+        `{"sex": ["male", "female"]}` to name the covariate too. With a header, the labels are the headings. There
+        `["region"]` makes groups of a column's values, even if they are numbers.
+    covariates : list of str, optional
         Without a header, the names of the last columns. With one, the columns to keep as covariates, just as typed.
-    codes
-        The event code of each letter or word.
-    recoveries
+    codes : dict of str to int, optional
+        The event code of each letter or word, as in `{"N": 1, "B": 2}`.
+    recoveries : bool, optional
         Whether the histories are MARK's live-dead pairs.
-    blank
-        "unseen" or "unsurveyed": what an empty or NA event means.
-    dates
+    blank : {"unseen", "unsurveyed"}, optional
+        What an empty or NA event means.
+    dates : path, DataFrame or array, optional
         A matching table of capture dates or days of the year, which becomes the covariate "day".
-    day_first
+    day_first : bool, optional
         Whether 04/05/2001 is in May.
-    occasions, intervals, unsurveyed
-        As in `Histories`.
-    table
-        The sheet, or the R object.
-    encoding, decimal
-        The text's encoding, such as "cp1252", and its mark for decimals, "." or ",".
+    occasions : list, optional
+        A label for each occasion, in place of the headings.
+    intervals : float or list of float, optional
+        The time from each occasion to the next. Without it, skipped years are added as occasions without a survey.
+    unsurveyed : list, optional
+        The labels of the occasions without a survey. An empty list confirms that every occasion had one.
+    table : str, optional
+        Which table to read from a file that holds several: the sheet, or the R object.
+    encoding : str, optional
+        The encoding of a text file, such as "cp1252".
+    decimal : {".", ","}, optional
+        The mark for decimals.
+
+    Returns
+    -------
+    Histories
+        Its `notes` say how the table was read, and its `warnings` what had to be guessed.
+
+    Raises
+    ------
+    InputError
+        If the table has faults, which are listed with their lines, or if its meaning is a toss-up.
+
+    Examples
+    --------
+    The headings show which columns are ids, occasions and covariates.
+
+    >>> birds = pd.DataFrame({"ring": ["a", "b"], "2001": [1, 0], "2002": [0, 1], "2003": [1, 1], "sex": ["f", "m"]})
+    >>> data = epc.read_histories(birds)
+    >>> data.occasions
+    (2001, 2002, 2003)
+    >>> data.events.tolist()
+    [[1, 0, 1], [0, 1, 1]]
+    >>> data.covariates["sex"].tolist()
+    ['f', 'm']
+
+    A MARK file has no headings, so say what the numbers after each history are.
+
+    >>> with open("birds.inp", "w") as file:
+    ...     print("101 12 3;", "110 5 0;", file=file)
+    >>> data = epc.read_histories("birds.inp", groups={"sex": ["male", "female"]})
+    >>> data.counts.tolist()
+    [12, 3, 5]
+    >>> data.covariates["sex"].tolist()
+    ['male', 'female', 'male']
     """
     check_setting("last_column", last_column, [None, "count", "occasion"])
     check_setting("blank", blank, [None, "unseen", "unsurveyed"])
-    check_setting("decimal", decimal, [None, ".", ","])
-    hints = Hints(id_column, count_column, last_column, groups=groups)
-    hints.occasion_columns = None if occasion_columns is None else as_list(occasion_columns)
-    hints.covariates = None if covariates is None else [str(name) for name in as_list(covariates)]
+    hints = Hints(
+        id_column=id_column,
+        count_column=count_column,
+        last_column=last_column,
+        occasion_columns=None if occasion_columns is None else as_list(occasion_columns),
+        groups=groups,
+        covariates=None if covariates is None else [str(name) for name in as_list(covariates)],
+    )
+    encoding_is_for_dates_alone = is_file_name(dates) and not is_file_name(source)
+    options = Options(
+        table=table,
+        header=header,
+        encoding=None if encoding_is_for_dates_alone else encoding,
+        decimal=decimal,
+        groups=hints.groups,
+        covariates=hints.covariates,
+    )
 
-    is_for_dates_alone = is_file_name(dates) and not is_file_name(source)
-    opened, is_mark = open_source(source, table, header, None if is_for_dates_alone else encoding), False
-    if isinstance(opened, Text):
-        opened, hints, is_mark = _from_text(opened, header, hints)
-    opened.decimal = decimal
-    roles = bare_roles(opened, hints) if opened.header is None else named_roles(opened, hints, day_first)
-    is_ours = _is_ours(opened, roles)
-    _check_last_column(opened, roles, last_column)
-    opened = _one_record_per_group(opened, roles)
+    # The table, and the role of each column.
+    opened = open_table(source, options, holds_histories=True)
+    hints = _still_unused(hints, opened)
+    is_ours = is_our_own(opened)
+    roles = _find_roles(opened, hints, day_first)
 
-    events, counts = _events(opened, roles, codes), assembly.read_counts(opened, roles.count)
-    if not is_ours and not is_mark:
-        second_look.doubt_columns(opened, roles, hints, events, counts)
+    # The histories.
+    opened, events, counts = read_records(opened, roles, codes)
+    if not is_ours and not opened.has_sure_layout:
+        doubt_columns(opened, roles, hints, events, counts)
     if recoveries:
-        events = event_codes.from_live_dead_pairs(opened, events)
-    elif recoveries is None and not is_ours and (is_mark or occasions is None or len(occasions) != events.shape[1]):
-        second_look.doubt_live_dead_pairs(opened, roles, events, is_mark)
+        events = from_live_dead_pairs(opened, events)
+    elif recoveries is None and not is_ours:
+        has_label_for_each_code = occasions is not None and len(occasions) == events.shape[1]
+        if opened.often_has_recoveries or not has_label_for_each_code:
+            doubt_live_dead_pairs(opened, roles, events)
+    labels = _occasion_labels(opened, roles, events.shape[1], occasions)
+    parts = Parts(
+        events, counts=np.abs(counts), lost=counts < 0, occasions=labels, source=opened.source, notes=opened.notes
+    )
 
-    labels = _labels(opened, roles, events.shape[1], occasions)
-    parts = Parts(events, counts=np.abs(counts), lost=counts < 0, occasions=labels, source=opened.source)
-    parts.notes = opened.notes
-    confirmed = [*(roles.others.keys() - {"lost"}), *roles.families] if is_ours else roles.confirmed
-    reader = CovariateReader(roles.declared_groups, confirmed)
-    read_other_columns(opened, roles, parts, reader, day_first)
-    parts.ids = assembly.read_ids(opened, roles.id)
-    parts.unsurveyed = assembly.settle_blanks(opened, events, labels, blank)
+    # What else is known about the animals.
+    declared = _all_confirmed(roles) if is_ours else roles.declared
+    read_other_columns(opened, roles, parts, declared, day_first)
+    parts.ids = read_ids(opened, roles.id)
+    settle_blanks(opened, parts, blank)
     if dates is not None:
-        if "day" in parts.covariates:
-            opened.doubt("the capture days come from dates=, and take the place of the table's own 'day'. Keep one.")
-        parts.covariates["day"] = capture_days(dates, parts, day_first, encoding if is_file_name(dates) else None)
+        add_capture_days(parts, dates, day_first, encoding)
     if day_first is not None and not _has_dates(parts):
         opened.unused("day_first", "no dates were read")
 
+    # The spacing of the occasions, and those without a survey.
     if intervals is not None:
         parts.intervals = intervals
     elif not is_ours and parts.intervals is None:
-        parts = settle_spacing(parts, _headings(opened, roles, labels), day_first)
+        parts = settle_spacing(parts, _telling_labels(opened, roles, labels), day_first)
     mark_unsurveyed(parts, unsurveyed)
     # The default is an empty tuple. An empty list is the user's word that every occasion had a survey.
     is_default = isinstance(unsurveyed, tuple) and not unsurveyed
-    assembly.note_empty_occasions(parts, is_settled=is_ours or not is_default)
+    note_empty_occasions(parts, is_settled=is_ours or not is_default)
+
     opened.note(_summary(opened, roles, parts))
     data = histories_of(parts)
     announce(data.notes)
     return data
+
+
+def _still_unused(hints: Hints, table: Table) -> Hints:
+    if "groups" in table.used_arguments:
+        hints = replace(hints, groups=None)
+    if "covariates" in table.used_arguments:
+        hints = replace(hints, covariates=None)
+    return hints
+
+
+def _find_roles(table: Table, hints: Hints, day_first: bool | None) -> Roles:
+    roles = bare_roles(table, hints) if table.header is None else named_roles(table, hints, day_first)
+    version_position = table.first_called([FORMAT_COLUMN])
+    if version_position is not None:
+        check_version(table, version_position)
+        roles.others.pop(table.heading(version_position), None)
+    if hints.last_column == "count" and not roles.has_counts:
+        table.unused("last_column", "that would leave fewer than two occasions")
+    if hints.last_column == "occasion" and not _occasions_come_last(roles):
+        table.unused("last_column", "the layout shows that the last column is not an occasion")
+    return roles
+
+
+def _occasions_come_last(roles: Roles) -> bool:
+    if not roles.occasions:
+        return False
+    counts = roles.group_counts if roles.count is None else [roles.count, *roles.group_counts]
+    return all(position <= max(roles.occasions.values()) for position in counts)
+
+
+def _occasion_labels(
+    table: Table, roles: Roles, width: int, given: Sequence[object] | np.ndarray | None
+) -> Sequence[object]:
+    if given is not None:
+        labels = as_list(given)
+        if len(labels) != width:
+            raise table.refuse(f"there are {width} occasions, but {len(labels)} labels were given.")
+        return labels
+    if len(roles.occasions) == width:
+        return list(roles.occasions)
+    return list(range(1, width + 1))
+
+
+def _all_confirmed(roles: Roles) -> Declared:
+    """In a file that epclab wrote, every covariate is just as it should be. Its column "lost" is not a covariate."""
+    headings = [heading for heading in roles.others if heading != "lost"]
+    return Declared(groups=roles.declared.groups, confirmed=[*headings, *roles.families])
+
+
+def _has_dates(parts: Parts) -> bool:
+    return "day" in parts.covariates or any(names_a_period(str(label)) for label in parts.occasions)
+
+
+def _telling_labels(table: Table, roles: Roles, labels: Sequence[object]) -> Sequence[object]:
+    """What tells most about the spacing of the occasions: the heading y85 is a year, which its label 85 hides."""
+    headings = table.headings(roles.occasions.values())
+    are_from_headings = labels == list(roles.occasions) and all(isinstance(label, int) for label in labels)
+    if are_from_headings and all(heading[0] in "yY" and not BRACKETED.fullmatch(heading) for heading in headings):
+        return headings
+    return labels
+
+
+def _summary(table: Table, roles: Roles, parts: Parts) -> str:
+    ids = "none" if roles.id is None else table.heading(roles.id)
+    if roles.group_counts:
+        counts = listing(table.headings(roles.group_counts))
+    else:
+        counts = "none" if roles.count is None else table.heading(roles.count)
+    covariates = listing(parts.covariates) or "none"
+    lost = int(parts.counts[parts.lost].sum())
+    return (
+        f"{len(table.lines):,} records; occasions {parts.occasions[0]} to {parts.occasions[-1]}; ids: {ids}; counts: "
+        f"{counts}; covariates: {covariates}; lost on capture: {lost}."
+    )

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
 
-from epclab.data.read.wide.groups import Groups
+from epclab.data.read.cells import Label
+from epclab.data.read.covariate_columns import Declared
+from epclab.data.read.groups import GivenGroups, Groups
+from epclab.data.read.ids import TOTALS
+from epclab.data.read.own_files import FORMAT_COLUMN
+from epclab.data.read.table import ColumnName
 
-TOTALS = ("total", "totals", "sum")
-FORMAT_COLUMN = "epclab_format"
+__all__ = ["FORMAT_COLUMN", "RESERVED", "TOTALS", "USE_READ_CAPTURES", "Family", "Hints", "Roles", "numbered"]
+
 # Columns with a meaning of their own in the files that epclab writes.
 RESERVED = ("id", "count", "lost", "simulated", FORMAT_COLUMN, "event", "interval", "true_state")
 USE_READ_CAPTURES = (
@@ -17,18 +22,18 @@ USE_READ_CAPTURES = (
 )
 
 # Columns such as mass1, mass2 and mass3: the position of each, by its label.
-Family = dict[Any, int]
+Family = dict[Label, int]
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Hints:
     """The arguments of `read_histories` that speak of columns."""
 
-    id_column: str | int | None = None
-    count_column: str | int | None = None
+    id_column: ColumnName | None = None
+    count_column: ColumnName | None = None
     last_column: str | None = None
-    occasion_columns: list[Any] | None = None
-    groups: Any = None
+    occasion_columns: list[ColumnName] | None = None
+    groups: GivenGroups | None = None
     covariates: list[str] | None = None
 
 
@@ -40,15 +45,19 @@ class Roles:
     count: int | None = None
     history: int | None = None
     occasions: Family = field(default_factory=dict)
-    families: dict[str, Family] = field(default_factory=dict)
+    # The remaining columns by heading, and those of them that form a family, by the family's prefix.
     others: dict[str, int] = field(default_factory=dict)
+    families: dict[str, Family] = field(default_factory=dict)
     # Counts with a column for each group, and the labels of those groups.
     group_counts: list[int] = field(default_factory=list)
     groups: Groups = field(default_factory=dict)
-    # The covariates that the user declared to be groups, and those that she confirmed as they are.
-    declared_groups: list[str] = field(default_factory=list)
-    confirmed: list[str] = field(default_factory=list)
+    declared: Declared = field(default_factory=Declared)
 
-    def is_declared(self, name: str) -> bool:
-        """Whether the user has said that this column is a covariate."""
-        return name in self.declared_groups or name in self.confirmed
+    @property
+    def has_counts(self) -> bool:
+        return self.count is not None or bool(self.group_counts)
+
+
+def numbered(positions: Iterable[int]) -> Family:
+    """Columns without headings are labelled 1, 2, 3, ..."""
+    return dict(enumerate(positions, 1))
