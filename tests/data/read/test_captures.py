@@ -39,7 +39,9 @@ def captures(read):
 )
 def test_plain_tables_just_work(captures, text, occasions):
     data = captures(text)
-    assert (data.events.tolist(), data.ids.tolist(), data.occasions) == (EVENTS, ["a", "b"], occasions)
+    assert data.events.tolist() == EVENTS
+    assert data.ids.tolist() == ["a", "b"]
+    assert data.occasions == occasions
 
 
 def test_columns_can_be_named(captures):
@@ -56,20 +58,33 @@ WINTERS = "id,date / a,2000-11-20 / a,2003-01-15 / b,2001-02-03 / b,2001-12-24 /
     ("text", "named", "answer", "occasions"),
     [
         (WINTERS, "season_start=", {"season_start": "October"}, (2000, 2001, 2002)),
-        ("id,date / a,2001-05-01 / a,2001-05-03 / b,2001-05-01 / b,2001-05-02", "period='day'", {"period": "day"},
-         ("2001-05-01", "2001-05-02", "2001-05-03")),
-        ("id,visit / a,dawn / a,dusk / b,dawn / b,noon / c,noon / c,dusk", "occasions=",
-         {"occasions": ["dawn", "noon", "dusk"]}, ("dawn", "noon", "dusk")),
-        ("ring,tag,year / a,x,2001 / a,y,2003 / b,x,2001 / b,y,2002", "id_column='ring'",
-         {"id_column": "ring", "covariates": ["tag"]}, (2001, 2002, 2003)),
+        (
+            "id,date / a,2001-05-01 / a,2001-05-03 / b,2001-05-01 / b,2001-05-02",
+            "period='day'",
+            {"period": "day"},
+            ("2001-05-01", "2001-05-02", "2001-05-03"),
+        ),
+        (
+            "id,visit / a,dawn / a,dusk / b,dawn / b,noon / c,noon / c,dusk",
+            "occasions=",
+            {"occasions": ["dawn", "noon", "dusk"]},
+            ("dawn", "noon", "dusk"),
+        ),
+        (
+            "ring,tag,year / a,x,2001 / a,y,2003 / b,x,2001 / b,y,2002",
+            "id_column='ring'",
+            {"id_column": "ring", "covariates": ["tag"]},
+            (2001, 2002, 2003),
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_guess_is_announced_and_can_be_confirmed(captures, text, named, answer, occasions):
     with pytest.warns(epc.DataWarning) as caught:
         guessed = captures(text)
     assert any(named in str(warning.message) for warning in caught)
     for data in (guessed, captures(text, **answer)):
-        assert (data.events.tolist()[:2], data.occasions) == (EVENTS, occasions)
+        assert data.events.tolist()[:2] == EVENTS
+        assert data.occasions == occasions
 
 
 def test_days_run_on_past_new_year(captures):
@@ -109,7 +124,8 @@ def test_other_columns_become_covariates_of_the_right_shape(captures):
     assert data.covariates["sex"].tolist() == ["f", "m", "m"]
     assert np.array_equal(data.covariates["mass"], [[10, np.nan, 12], [20, 21, np.nan], [5, 6, 7]], equal_nan=True)
     assert data.occasion_covariates["snow"].tolist() == [0.5, 0.9, 0.1]
-    assert data.covariates["age_at_first"].tolist() == [2, 7, 0] and "age" not in data.covariates
+    assert data.covariates["age_at_first"].tolist() == [2, 7, 0]
+    assert "age" not in data.covariates
 
 
 @pytest.mark.parametrize(
@@ -138,10 +154,12 @@ def test_slips_are_announced(captures, text, message):
 
 def test_a_mass_known_only_at_captures_leads_to_the_first_mass():
     table = pd.DataFrame({"ring": list("aabb"), "year": [2003, 2001, 2001, 2002], "mass": [12, 10, 20, 21]})
-    data, cjs = epc.read_captures(table), epc.models.cjs()
+    data = epc.read_captures(table)
+    cjs = epc.models.cjs()
     assert "one value for each animal" in epc.check(cjs.vary(phi="~ mass"), data)[0]
     data = data.with_covariates(by_animal=table.sort_values("year").groupby("ring").agg(first_mass=("mass", "first")))
-    assert data.covariates["first_mass"].tolist() == [10, 20] and not epc.check(cjs.vary(phi="~ first_mass"), data)
+    assert data.covariates["first_mass"].tolist() == [10, 20]
+    assert not epc.check(cjs.vary(phi="~ first_mass"), data)
 
 
 def test_a_mistyped_year_is_pointed_out(captures):
@@ -189,9 +207,11 @@ def test_faults_are_named(captures, text, options, message):
 
 @given(st.data())
 def test_histories_survive_being_written_as_captures_in_any_order(drawing):
-    shape = drawing.draw(st.integers(1, 6)), drawing.draw(st.integers(2, 6))
-    cells = st.lists(st.integers(0, 3), min_size=shape[0] * shape[1], max_size=shape[0] * shape[1])
-    events = np.vstack([np.reshape(drawing.draw(cells), shape), np.ones(shape[1], int)])
+    birds = drawing.draw(st.integers(1, 6))
+    years = drawing.draw(st.integers(2, 6))
+    cells = drawing.draw(st.lists(st.integers(0, 3), min_size=birds * years, max_size=birds * years))
+    always_seen = np.ones(years, int)
+    events = np.vstack([np.reshape(cells, (birds, years)), always_seen])
     rows = [(f"bird {i}", 2000 + t, events[i, t]) for i, t in np.argwhere(events).tolist()]
     frame = pd.DataFrame(drawing.draw(st.permutations(rows + rows[:2])), columns=["ring", "year", "event"])
     dated = frame.assign(year=frame["year"].map(functools.partial(datetime.date, month=5, day=1)))

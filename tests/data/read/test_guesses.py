@@ -50,7 +50,9 @@ def spelled(data):
 )
 def test_what_is_certain_is_read_in_silence(read, text, options, histories, covariates):
     data = read(lines(text), **options)
-    assert (spelled(data), list(data.covariates), data.warnings) == (histories, covariates, ())
+    assert spelled(data) == histories
+    assert list(data.covariates) == covariates
+    assert data.warnings == ()
 
 
 LIVE_DEAD = "ch / 110000 / 100100 / 001001"
@@ -61,30 +63,47 @@ LIVE_DEAD = "ch / 110000 / 100100 / 001001"
     [
         (LIVE_DEAD, "recoveries=", 3, {"recoveries": True}, {"1200": 1, "1020": 1, "0102": 1}),
         (LIVE_DEAD, "recoveries=", 3, {"recoveries": False}, {"110000": 1, "100100": 1, "001001": 1}),
-        ("ch,n / 101,30 / 110,20 / 100,12", "count_column='n'", 3, {"count_column": "n"},
-         {"101": 30, "110": 20, "100": 12}),
+        (
+            "ch,n / 101,30 / 110,20 / 100,12",
+            "count_column='n'",
+            3,
+            {"count_column": "n"},
+            {"101": 30, "110": 20, "100": 12},
+        ),
         ("ch,n / 101,30 / 110,20", r"covariates=\['n'\]", 2, {"covariates": ["n"]}, {"101": 1, "110": 1}),
         ("ch,males,females / 101,3,1 / 110,0,2", "groups=", 2, {"groups": ["males", "females"]}, {"101": 4, "110": 2}),
-        ("ch,sex / 101,female / 110,female.", "'female' and 'female.'", 2, {"covariates": ["sex"]},
-         {"101": 1, "110": 1}),
+        (
+            "ch,sex / 101,female / 110,female.",
+            "'female' and 'female.'",
+            2,
+            {"covariates": ["sex"]},
+            {"101": 1, "110": 1},
+        ),
         ("ch,site / 101,01 / 110,02 / 011,03", "groups=", 3, {"groups": ["site"]}, {"101": 1, "110": 1, "011": 1}),
         ("ch,mass / 101,-999 / 110,20", "-999", 2, {"covariates": ["mass"]}, {"101": 1, "110": 1}),
         ("ch / N0B / BN0", "codes=", 2, {"codes": {"N": 1, "B": 2}}, {"102": 1, "210": 1}),
-        ("id,May2011,Aug2011,May2012 / a,1,0,1 / b,1,1,0", "intervals=", 2, {"intervals": [0.25, 0.75]},
-         {"101": 1, "110": 1}),
+        (
+            "id,May2011,Aug2011,May2012 / a,1,0,1 / b,1,1,0",
+            "intervals=",
+            2,
+            {"intervals": [0.25, 0.75]},
+            {"101": 1, "110": 1},
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_doubt_names_the_argument_that_settles_it(read, text, named, animals, answer, then):
     with pytest.warns(epc.DataWarning, match=named) as caught:
         guessed = read(lines(text))
-    assert len(guessed) == animals and guessed.warnings == tuple(str(warning.message) for warning in caught)
+    assert len(guessed) == animals
+    assert guessed.warnings == tuple(str(warning.message) for warning in caught)
     assert caught[0].filename.endswith("conftest.py")
     assert spelled(read(lines(text), **answer)) == then
 
 
 def test_two_digit_years_cross_the_century(read):
     data = read(lines("id,y98,y99,y00,y01 / a,1,1,0,0"))
-    assert data.occasions == (1998, 1999, 2000, 2001) and data.intervals.tolist() == [1, 1, 1]
+    assert data.occasions == (1998, 1999, 2000, 2001)
+    assert data.intervals.tolist() == [1, 1, 1]
 
 
 def test_live_dead_pairs_raise_the_same_doubt_in_every_format(read):
@@ -92,13 +111,15 @@ def test_live_dead_pairs_raise_the_same_doubt_in_every_format(read):
         read(lines(LIVE_DEAD))
         read(lines("110000 1; / 100100 1; / 001001 1;"), "data.inp")
         epc.read_histories(pd.DataFrame({"ch": ["110000", "100100", "001001"]}))
-    assert len(caught) == 3 and len({str(warning.message).partition(": ")[2] for warning in caught}) == 1
+    assert len(caught) == 3
+    assert len({str(warning.message).partition(": ")[2] for warning in caught}) == 1
 
 
 def test_a_tag_that_repeats_is_a_covariate(read):
     with pytest.warns(epc.DataWarning, match=r"covariates=\['tag'\]"):
         data = read(lines("ch,tag / 101,v7 / 110,v7 / 011,v9"))
-    assert len(data) == 3 and data.covariates["tag"].tolist() == ["v7", "v7", "v9"]
+    assert len(data) == 3
+    assert data.covariates["tag"].tolist() == ["v7", "v7", "v9"]
 
 
 def test_a_factor_with_numbered_levels_makes_groups(tmp_path):
@@ -112,7 +133,8 @@ def test_a_factor_with_numbered_levels_makes_groups(tmp_path):
     in_words = epc.fit(model, simulated.replace(covariates={"region": np.array(["a", "b", "c"])[regions - 1]}))
     for source in (frame, tmp_path / "birds.rds"):
         fit = epc.fit(model, epc.read_histories(source))
-        assert len(fit.predict("p")) == 3 and fit.loglik == pytest.approx(in_words.loglik)
+        assert len(fit.predict("p")) == 3
+        assert fit.loglik == pytest.approx(in_words.loglik)
 
 
 def test_a_column_for_each_interval_is_one_covariate(read):
@@ -138,7 +160,8 @@ def test_a_column_for_each_interval_is_one_covariate(read):
 )
 def test_thousands_and_headers_of_two_rows(read, text):
     data = read(lines(text))
-    assert data.events.tolist() == [[1, 0, 1], [1, 1, 0]] and data.covariates["mass"].tolist() == [1024.5, 998]
+    assert data.events.tolist() == [[1, 0, 1], [1, 1, 0]]
+    assert data.covariates["mass"].tolist() == [1024.5, 998]
 
 
 @pytest.mark.parametrize(
@@ -173,11 +196,15 @@ def test_every_way_in_gives_the_same_histories(read, tmp_path):
     indexed = frame.set_index("id")
     ways = [
         read(text),
-        *map(epc.read_histories, [frame, indexed, tmp_path / "data.xlsx", tmp_path / "data.rds"]),
+        epc.read_histories(frame),
+        epc.read_histories(indexed),
+        epc.read_histories(tmp_path / "data.xlsx"),
+        epc.read_histories(tmp_path / "data.rds"),
         epc.Histories(indexed.drop(columns="sex"), {"sex": indexed["sex"]}),
     ]
     assert len({data.checksum for data in ways}) == 1
-    assert ways[0].events[0].tolist() == [1, 0, 0, 1, 1] and ways[0].unsurveyed[:, 2].all()
+    assert ways[0].events[0].tolist() == [1, 0, 0, 1, 1]
+    assert ways[0].unsurveyed[:, 2].all()
 
 
 @pytest.fixture
@@ -197,7 +224,8 @@ def marked():
     ],
 )
 def test_a_column_with_a_built_in_name_is_announced(marked, column, formula, message):
-    data, model = marked.replace(covariates={column: np.arange(len(marked)) % 3}), CJS.vary(phi=formula)
+    data = marked.replace(covariates={column: np.arange(len(marked)) % 3})
+    model = CJS.vary(phi=formula)
     with pytest.warns(epc.FitWarning, match=message):
         fit = epc.fit(model, data, starts=1)
     assert sum("in a formula" in warning for warning in fit.warnings) == 1
@@ -216,4 +244,5 @@ def test_the_column_keeps_its_meaning_and_renaming_settles_it(marked):
     }
     assert fits["age"].loglik == pytest.approx(fits["age_class"].loglik)
     assert fits["age"].loglik != pytest.approx(fits["age_at_first"].loglik)
-    assert not fits["age_class"].warnings and not fits["age_at_first"].warnings
+    assert not fits["age_class"].warnings
+    assert not fits["age_at_first"].warnings

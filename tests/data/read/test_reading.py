@@ -24,81 +24,95 @@ def animals(data):
 
 def test_the_classic_files(real_data):
     folder = real_data / "classic"
-    ed, headed = epc.read_histories(folder / "ed.inp"), epc.read_histories(folder / "ed.txt")
+    mark = epc.read_histories(folder / "ed.inp")
+    headed = epc.read_histories(folder / "ed.txt")
     with pytest.raises(epc.InputError, match="last_column='count'"):
         epc.read_histories(folder / "dipper.txt")
-    assert len(ed) == 294 and animals(ed) == animals(headed) == animals(
-        epc.read_histories(folder / "dipper.txt", last_column="count")
-    )
-    assert animals(ed.select(ed.covariates["group"] == "1")) == animals(
-        headed.select(headed.covariates["sex"] == "male")
-    )
+    bare = epc.read_histories(folder / "dipper.txt", last_column="count")
+    assert len(mark) == 294
+    assert animals(mark) == animals(headed) == animals(bare)
+    first_group = mark.select(mark.covariates["group"] == "1")
+    males = headed.select(headed.covariates["sex"] == "male")
+    assert animals(first_group) == animals(males)
     geese = epc.read_histories(folder / "geese.inp")
-    assert len(geese) == 21_435 and animals(geese) == animals(epc.read_histories(folder / "geese.txt"))
+    assert len(geese) == 21435
+    assert animals(geese) == animals(epc.read_histories(folder / "geese.txt"))
     assert epc.read_histories(folder / "titis2.txt").events.shape == (1013, 7)
 
 
 @pytest.mark.parametrize(
     "content",
     [
-        CLEAN.encode("utf-8-sig"), CLEAN.encode("utf-16"), CLEAN.encode("utf-16-le"), CLEAN.encode("cp1252"),
-        CLEAN.replace("\n", "\r"), CLEAN.replace("\n", "\r\n", 2), CLEAN.replace(",", "\t").replace("\n", "\t\t\n"),
-        CLEAN.replace(",", ";").replace(".", ","), CLEAN.replace(",", ", "), CLEAN.replace("198", "X198"),
-        CLEAN.replace("198", "year_198"), CLEAN.replace(",0", ",NA"), CLEAN.replace(",0", ","),
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.encode("utf-16"),
+        CLEAN.encode("utf-16-le"),
+        CLEAN.encode("cp1252"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace("\n", "\r\n", 2),
+        CLEAN.replace(",", "\t").replace("\n", "\t\t\n"),
+        CLEAN.replace(",", ";").replace(".", ","),
+        CLEAN.replace(",", ", "),
+        CLEAN.replace("198", "X198"),
+        CLEAN.replace("198", "year_198"),
+        CLEAN.replace(",0", ",NA"),
+        CLEAN.replace(",0", ","),
         CLEAN.replace("id", "ID"),
-        "Dippers of the Moselle, 1981\n\n" + CLEAN.replace("\nb", "\n,,,,,\n\nb") + "\n\n", "Dippers,,,,,\n" + CLEAN,
-        "sep=;\n" + CLEAN.replace(",", ";"), CLEAN.replace("1.5", '"1,5"'), CLEAN.replace(",1,", ",1.0,"),
-        CLEAN.replace("mâle,3", "MÂLE,3"), CLEAN.removeprefix("id,"), CLEAN.removeprefix("id"),
+        "Dippers of the Moselle, 1981\n\n" + CLEAN.replace("\nb", "\n,,,,,\n\nb") + "\n\n",
+        "Dippers,,,,,\n" + CLEAN,
+        "sep=;\n" + CLEAN.replace(",", ";"),
+        CLEAN.replace("1.5", '"1,5"'),
+        CLEAN.replace(",1,", ",1.0,"),
+        CLEAN.replace("mâle,3", "MÂLE,3"),
+        CLEAN.removeprefix("id,"),
+        CLEAN.removeprefix("id"),
         CLEAN.replace(" ", "\xa0"),
     ],
     ids=lambda content: ascii(content)[:25],
-)  # fmt: skip
+)
 @pytest.mark.filterwarnings("ignore:.*count as one group")
 def test_messy_twins_of_a_wide_table(read, content):
     data = read(content)
-    assert (
-        data.events.tolist() == EVENTS and data.ids.tolist() == ["a", "b", "c"] and data.occasions == (1981, 1982, 1983)
-    )
-    assert data.covariates["sex"].tolist() == ["femelle âgée", "mâle", "mâle"] and data.covariates["mass"].tolist() == [
-        1.5,
-        2,
-        3.25,
-    ]
+    assert data.events.tolist() == EVENTS
+    assert data.ids.tolist() == ["a", "b", "c"]
+    assert data.occasions == (1981, 1982, 1983)
+    assert data.covariates["sex"].tolist() == ["femelle âgée", "mâle", "mâle"]
+    assert data.covariates["mass"].tolist() == [1.5, 2, 3.25]
 
 
 @pytest.mark.parametrize(
     "content",
     [
-        "\ufeff1;0;1\r0;1;0\r1;1;0", "1 0 1\t\n0 1 0\t\n1 1 0\t\n", "101\n010\n110\n", "ch\n101\n010\n110",
+        "\ufeff1;0;1\r0;1;0\r1;1;0",
+        "1 0 1\t\n0 1 0\t\n1 1 0\t\n",
+        "101\n010\n110\n",
+        "ch\n101\n010\n110",
         'ch\n"1,0,1"\n"0,1,0"\n"1,1,0"',
-        "ch\n1,0,1\n0,1,0\n1,1,0", "ch freq\n1,0,1 1\n0,1,0 1\n1,1,0 1",
-        '"ch" "freq"\n"1" "101" 1\n"2" "010" 1\n"3" "110" 1', "101 1;\n010 1 ;110\n1;",
-        "/* two\nlines; */ A0A 1;\n0a0 1; /* note */\nAA0 1;", "H: H: H: S:\n1 0 1 1\n0 1 0 1\n/* x */\n1 1 0 1",
+        "ch\n1,0,1\n0,1,0\n1,1,0",
+        "ch freq\n1,0,1 1\n0,1,0 1\n1,1,0 1",
+        '"ch" "freq"\n"1" "101" 1\n"2" "010" 1\n"3" "110" 1',
+        "101 1;\n010 1 ;110\n1;",
+        "/* two\nlines; */ A0A 1;\n0a0 1; /* note */\nAA0 1;",
+        "H: H: H: S:\n1 0 1 1\n0 1 0 1\n/* x */\n1 1 0 1",
         "101 1\n010 1\n110 1\n",
     ],
-)  # fmt: skip
+)
 @pytest.mark.filterwarnings("ignore:.*letters, in either case")
 def test_layouts_without_ids(read, content):
     data = read(content, "data.txt")
-    assert data.events.tolist() == EVENTS and len(data) == 3 and not data.covariates
+    assert data.events.tolist() == EVENTS
+    assert len(data) == 3
+    assert not data.covariates
 
 
 def test_a_mark_file_with_everything(read):
     text = "/* A1 */ 10.1 2 0 1.5;\n/* B2 */ 01.0 -1 0 2.5;\n/* C3 */ 11.0 3 4 -0.5;\n/* none */ 10.0 0 0 0.0;"
     data = read(text, "birds.inp", groups={"sex": ["m", "f"]}, covariates=["mass"])
-    assert data.ids.tolist() == ["A1", "B2", "C3-1", "C3-2"] and data.counts.tolist() == [2, 1, 3, 4]
-    assert data.lost.tolist() == [False, True, False, False] and data.unsurveyed.all(axis=0).tolist() == [
-        False,
-        False,
-        True,
-        False,
-    ]
-    assert data.covariates["sex"].tolist() == list("mmmf") and data.covariates["mass"].tolist() == [
-        1.5,
-        2.5,
-        -0.5,
-        -0.5,
-    ]
+    assert data.ids.tolist() == ["A1", "B2", "C3-1", "C3-2"]
+    assert data.counts.tolist() == [2, 1, 3, 4]
+    assert data.lost.tolist() == [False, True, False, False]
+    assert data.unsurveyed.all(axis=0).tolist() == [False, False, True, False]
+    assert data.covariates["sex"].tolist() == list("mmmf")
+    assert data.covariates["mass"].tolist() == [1.5, 2.5, -0.5, -0.5]
     assert "Lines with a frequency of 0 hold no animal: 4." in data.notes
 
 
@@ -111,13 +125,17 @@ def test_live_dead_pairs(read):
 
 def test_a_headed_file_with_everything(read):
     data = read("H:A2001 H:A2002 S: RC: COV:mass $COV:site\n1 0 2 0 1.5 1\n1 2 1 -1 2.5 2\n1 1 -3 0 3.5 2", "e.txt")
-    assert data.occasions == (2001, 2002) and data.lost.tolist() == [False, True, True] and len(data) == 6
-    assert data.covariates["site"].tolist() == ["1", "2", "2"] and data.covariates["mass"].sum() == 7.5
+    assert data.occasions == (2001, 2002)
+    assert data.lost.tolist() == [False, True, True]
+    assert len(data) == 6
+    assert data.covariates["site"].tolist() == ["1", "2", "2"]
+    assert data.covariates["mass"].sum() == 7.5
 
 
 def test_skipped_years_have_no_survey(read):
     data = read("id,2018,2019,2021,day_2018,day_2019,day_2021\na,1,0,1,90,,95")
-    assert data.occasions == (2018, 2019, 2020, 2021) and data.unsurveyed[0].tolist() == [False, False, True, False]
+    assert data.occasions == (2018, 2019, 2020, 2021)
+    assert data.unsurveyed[0].tolist() == [False, False, True, False]
     assert np.array_equal(data.covariates["day"], [[90, np.nan, np.nan, 95]], equal_nan=True)
 
 
@@ -126,16 +144,15 @@ def test_skipped_years_have_no_survey(read):
 )
 def test_a_table_of_dates_is_matched_by_id(read, tmp_path, spell):
     days = {"c": [100, 110, None], "a": [95, None, 125], "b": [None, 91, None]}
-    rows = [
-        [
-            name,
-            *(
-                "NA" if day is None else (datetime.date(year, 1, 1) + datetime.timedelta(day - 1)).strftime(spell)
-                for year, day in enumerate(row, 1981)
-            ),
-        ]
-        for name, row in days.items()
-    ]
+
+    def spelled(year, day):
+        if day is None:
+            return "NA"
+        return (datetime.date(year, 1, 1) + datetime.timedelta(day - 1)).strftime(spell)
+
+    rows = []
+    for name, row in days.items():
+        rows.append([name, *(spelled(year, day) for year, day in enumerate(row, 1981))])
     pd.DataFrame(rows, columns=["id", 1981, 1982, 1983]).to_csv(tmp_path / "dates.csv", index=False)
     found = read(CLEAN, dates=tmp_path / "dates.csv").covariates["day"]
     assert np.array_equal(found, np.array([days[name] for name in "abc"], float), equal_nan=True)
@@ -192,7 +209,8 @@ def test_a_missing_covariate_is_named_when_read_and_when_used(read):
 
 
 def test_workbooks_r_files_and_objects(read, tmp_path):
-    clean, frame = read(CLEAN), pd.read_csv(tmp_path / "data.csv")
+    clean = read(CLEAN)
+    frame = pd.read_csv(tmp_path / "data.csv")
     book = openpyxl.Workbook()
     for row in [["A title"], [], list(frame), *frame.to_numpy().tolist()]:
         book.active.append(row)
@@ -205,11 +223,9 @@ def test_workbooks_r_files_and_objects(read, tmp_path):
         assert epc.read_histories(source).checksum == clean.checksum
     with pytest.raises(epc.InputError, match=r"several tables \(birds, matrix\)"):
         epc.read_histories(tmp_path / "d.RData")
-    for data in (
-        epc.read_histories(tmp_path / "d.RData", table="matrix"),
-        *map(epc.read_histories, (np.array(EVENTS), ["101", "010", "110"])),
-    ):
-        assert data.events.tolist() == EVENTS
+    assert epc.read_histories(tmp_path / "d.RData", table="matrix").events.tolist() == EVENTS
+    assert epc.read_histories(np.array(EVENTS)).events.tolist() == EVENTS
+    assert epc.read_histories(["101", "010", "110"]).events.tolist() == EVENTS
 
 
 def test_size_limits(read, tmp_path):
@@ -222,7 +238,8 @@ def test_size_limits(read, tmp_path):
         stream.write(bytes(260 * 2**20))
         archive.writestr("sheet.xml", bytes(260 * 2**20))
     book = openpyxl.Workbook()
-    book.active["A1"], book.active["XFD1048576"] = "ch", 1
+    book.active["A1"] = "ch"
+    book.active["XFD1048576"] = 1
     book.save(tmp_path / "sparse.xlsx")
     for name in ("big.csv", "big.rds", "big.xlsx", "sparse.xlsx"):
         with pytest.raises(epc.InputError, match=f"{name}.*past the limit"):
@@ -283,7 +300,9 @@ def histories(draw):
 def test_what_we_write_we_read_back(data, ending, tmp_path):
     back = epc.read_histories(epc.write_histories(data, tmp_path / f"out.{ending}"))
     assert back.checksum == data.checksum
-    assert (back.ids.tolist(), back.occasions, back.simulated) == (data.ids.tolist(), data.occasions, data.simulated)
+    assert back.ids.tolist() == data.ids.tolist()
+    assert back.occasions == data.occasions
+    assert back.simulated == data.simulated
 
 
 @pytest.mark.parametrize("ending", ["csv", "inp", "txt"])
@@ -308,26 +327,18 @@ def test_a_spreadsheet_runs_nothing_that_we_write(tmp_path):
 def test_true_states_survive_csv_and_their_loss_is_announced(tmp_path):
     model = epc.models.multistate(2)
     data = epc.simulate(model, model.example, occasions=3, releases=4, seed=1)
-    assert (
-        epc.read_histories(epc.write_histories(data, tmp_path / "s.csv"))
-        .states.astype(object)
-        .equals(data.states.astype(object))
-    )
+    back = epc.read_histories(epc.write_histories(data, tmp_path / "s.csv"))
+    assert back.states.astype(object).equals(data.states.astype(object))
     with pytest.warns(UserWarning, match="true states"):
         epc.write_histories(data, tmp_path / "s.inp")
 
 
+PIECES = [*'012.A-;,\t\n\n  "', "ch", "id", "H:", "S:", "/*", "*/", "1990", "1991", "NA", "101", " 1;\n", "²"]
+
+
 @pytest.mark.filterwarnings("ignore::epclab.DataWarning")
 @settings(reusing_files, max_examples=400)
-@given(
-    st.lists(
-        st.sampled_from(
-            [*'012.A-;,\t\n\n  "', "ch", "id", "H:", "S:", "/*", "*/", "1990", "1991", "NA", "101", " 1;\n", "²"]
-        ),
-        max_size=25,
-    ),
-    st.sampled_from(["f.csv", "f.inp"]),
-)
+@given(pieces=st.lists(st.sampled_from(PIECES), max_size=25), name=st.sampled_from(["f.csv", "f.inp"]))
 def test_any_text_loads_or_gets_a_message(read, pieces, name):
     with contextlib.suppress(epc.InputError):
         assert read("".join(pieces), name).events.any(axis=1).all()
