@@ -19,6 +19,7 @@ from epclab.inference.sample import sample
 from epclab.language.model import Model, require_model, resolved_of
 
 
+# The result is Any because the name decides its type, as in `epc.datasets.named`.
 def read(
     name: str, options: Mapping[str, Any] | None = None, *, captures: bool = False, field_records: bool = False
 ) -> Any:

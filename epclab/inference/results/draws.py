@@ -169,15 +169,6 @@ class Sampled:
         """
         return draw_summary(self.draws.to_numpy(), list(self._samples), level).join(self._diagnostics)
 
-    def _draws(self) -> dict[str, np.ndarray]:
-        return draws_of(self).pooled()
-
-    def _groups(self) -> dict[str, Mapping[str, np.ndarray]]:
-        return draws_of(self).arviz_groups()
-
-    def _about_draws(self) -> str:
-        return draws_of(self).about_chains()
-
 
 def draws_of(posterior: Sampled) -> Draws:
     """The chains behind a `Posterior` or a `PathPosterior`."""

@@ -6,7 +6,6 @@ import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -432,14 +431,6 @@ class Fit(Result):
             f"here. summary() gives them all, and summary(parameters=[{waiting[0]!r}]) gives one."
         )
         return Display(intervals.table(names, 0.95, blank=waiting), [*self.warnings, note])
-
-    @property
-    def _names(self) -> list[str]:
-        return self._workings.names
-
-    @property
-    def _intervals(self) -> Any:
-        return self._workings.intervals
 
 
 def fit_of(

@@ -105,10 +105,6 @@ def _figure(value: float) -> str:
     return f"{value:.0f}" if abs(value) >= 100 else f"{value:.4f}"
 
 
-def headline_of(shown: Shown) -> str:
-    return shown._headline()
-
-
 def display_of(shown: Shown) -> Display:
     """Unlike `summary`, this does not wait for intervals that are slow to find."""
     return shown._shown()
@@ -181,19 +177,6 @@ class Result(Shown):
         """
         predicted = prediction(self._workings, parameter, at, level)
         return with_caveats(predicted.table, predicted.assumed)
-
-    def _draws(self) -> Any:
-        return self._workings.draws()
-
-    def _summarised(self, quantities: Any, level: float, most_draws: int | None = None) -> pd.DataFrame:
-        return self._workings.summarised(quantities, level, most_draws)
-
-    @property
-    def _likelihood(self) -> Any:
-        return self._workings.likelihood
-
-    def _place(self, at: Any) -> dict[str, Any]:
-        return self._workings.place(at)
 
 
 @overload
