@@ -2,12 +2,17 @@ import numpy as np
 import pandas as pd
 import pytest
 from oracle import finite_differences
-from scipy import stats
+from scipy import special, stats
 
 import epclab as epc
+from epclab.inference.sampling.nuts import Settings
 from epclab.inference.sampling.regression import RegressionDensity
 
 MODEL = epc.models.litter_size()
+TWO_GROUPINGS = {
+    "girth": epc.Regression("litters", "~ length + (1 | year) + (1 | cohort)", prior_sd=2),
+    "litter_size": epc.Regression("litters", {2: "~ length + (1 | year)", 3: "~ 1 + (1 | cohort)"}),
+}
 
 
 @pytest.fixture(scope="module")
@@ -61,25 +66,78 @@ def test_saving_and_the_panel(posterior, tmp_path):
     assert panel.picture.value != before and not panel.message.value
 
 
-@pytest.mark.parametrize("response", MODEL.regressions)
-def test_regression_gradients(response):
-    regression = MODEL.regressions[response]
-    density = RegressionDensity(
-        response, regression, epc.litters.simulate(litters=60, years=5, seed=1).tables[regression.table]
-    )
+def small_density(response, regression):
+    table = epc.litters.simulate(litters=60, years=5, seed=1).tables[regression.table]
+    return RegressionDensity(response, regression, table), table
+
+
+@pytest.mark.parametrize("response, regression", [*MODEL.regressions.items(), *TWO_GROUPINGS.items()])
+def test_regression_gradients(response, regression):
+    density, _ = small_density(response, regression)
     point = np.random.default_rng(0).normal(0, 0.5, density.size)
-    assert density(point)[1] == pytest.approx(finite_differences(density, point), rel=1e-5, abs=1e-6)
+    _, gradient = density(point)
+    assert gradient == pytest.approx(finite_differences(density, point), rel=1e-5, abs=1e-6)
+
+
+def by_group(values, name, groups):
+    """Each row's random effect, such as values["girth:(year=3)"]."""
+    return np.array([values[f"{name}:({groups.name}={group})"] for group in groups])
+
+
+def girth_log_likelihood(values, table):
+    mean = values["girth:Intercept"] + values["girth:length"] * table["length"]
+    mean += by_group(values, "girth", table["year"]) + by_group(values, "girth", table["cohort"])
+    return stats.norm.logpdf(table["girth"], mean, values["girth:sd"]).sum()
+
+
+def litter_size_log_likelihood(values, table):
+    twins = values["litter_size=2:Intercept"] + values["litter_size=2:length"] * table["length"]
+    twins += by_group(values, "litter_size=2", table["year"])
+    triplets = values["litter_size=3:Intercept"] + by_group(values, "litter_size=3", table["cohort"])
+    logs = special.log_softmax([np.zeros(len(table)), twins, triplets], axis=0)
+    return logs[table["litter_size"] - 1, np.arange(len(table))].sum()
+
+
+@pytest.mark.parametrize(
+    "response, log_likelihood", [("girth", girth_log_likelihood), ("litter_size", litter_size_log_likelihood)]
+)
+def test_regression_densities_against_scipy(response, log_likelihood):
+    regression = TWO_GROUPINGS[response]
+    density, table = small_density(response, regression)
+
+    def plain_density(point):
+        values = density.values(point)
+        total = log_likelihood(values, table)
+        for name, raw in zip(values, point):
+            if ":sd" in name:
+                total += stats.logistic.logpdf(raw)  # the logit of a uniform share
+            elif ":(" in name:
+                total += stats.norm.logpdf(raw)
+            else:
+                total += stats.norm.logpdf(raw, scale=regression.prior_sd)
+        return total
+
+    # The two may differ by a constant.
+    one, other = np.random.default_rng(0).normal(0, 0.5, (2, density.size))
+    assert density(one)[0] - density(other)[0] == pytest.approx(plain_density(one) - plain_density(other))
+
+
+@pytest.mark.parametrize("response", TWO_GROUPINGS)
+@pytest.mark.parametrize("far", [-1e3, 1e3])
+def test_a_wild_step_is_rejected_without_an_error(response, far):
+    density, _ = small_density(response, TWO_GROUPINGS[response])
+    value, _ = density(np.full(density.size, far))
+    assert not np.isfinite(value)
 
 
 def test_a_normal_regression_against_least_squares():
-    from epclab.inference.sampling.nuts import Settings
-
     table = epc.litters.simulate(litters=500, seed=2).tables["litters"]
-    draws = RegressionDensity("girth", epc.Regression("litters", "~ length"), table).sample(Settings(), 1)[0][
-        "girth:length"
-    ]
+    density = RegressionDensity("girth", epc.Regression("litters", "~ length"), table)
+    samples, _ = density.sample(Settings(), seed=1)
+    slopes = samples["girth:length"]
     line = stats.linregress(table["length"], table["girth"])
-    assert abs(draws.mean() - line.slope) < 0.1 * line.stderr and draws.std() == pytest.approx(line.stderr, rel=0.08)
+    assert abs(slopes.mean() - line.slope) < 0.1 * line.stderr
+    assert slopes.std() == pytest.approx(line.stderr, rel=0.08)
 
 
 def test_a_user_can_add_a_path():
