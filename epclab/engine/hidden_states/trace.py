@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Hashable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -13,48 +12,113 @@ from epclab.data.histories import Histories, require_histories, where
 from epclab.engine.checks.ambiguous_names import announce_ambiguous_names
 from epclab.engine.hidden_states.passes import Passes
 from epclab.engine.likelihood import likelihood_of
+from epclab.engine.parameters.binding import Binding
 from epclab.language.model import Model, resolved_of
+from epclab.language.step import Step
 
-STAGES = ["predicted", "event", "filtered", "smoothed"]
+# Searching every id for one like a mistyped id would be slow in a large study.
+MOST_IDS_SEARCHED = 200
 
 
-def forward_steps(model: Model, data: Histories, values: Mapping[str, float], animal: Any) -> pd.DataFrame:
-    """One animal's state probabilities, with a row for each occasion and stage.
+def forward_steps(model: Model, data: Histories, values: Mapping[str, float], animal: Hashable) -> pd.DataFrame:
+    """The forward algorithm for one animal, with every number that it works out on the way.
 
-    "predicted" is before the occasion's event, "event" is each state's probability of giving that event, "filtered"
-    is after it, and "smoothed" uses the whole history. The column "evidence" holds the probability of the event
-    given the past; the logs of these sum to the animal's log-likelihood.
+    Each occasion has four stages, and each stage gives a number for every state:
+
+    - "predicted": the state's probability before the occasion's event. It is the last occasion's "filtered" times
+      the transition matrix.
+    - "event": the probability that an animal in this state gives the event.
+    - "filtered": the state's probability after the event, ``predicted * event / evidence``.
+    - "smoothed": the state's probability given the whole history, later events included.
+
+    The "evidence" is ``sum(predicted * event)``: the probability of the event given the past. The logs of these, one
+    for each occasion, sum to the animal's log-likelihood.
+
+    Parameters
+    ----------
+    model : Model
+        The model whose states are followed.
+    data : Histories
+        Histories that include the animal's.
+    values : mapping of str to float
+        The parameters by name.
+    animal : hashable
+        One of `data.ids`. Unless ids were given, the animals are numbered from 1.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each occasion and stage, from first capture on. There is a column for each state, and one for the
+        evidence, which is the same in an occasion's four rows.
+
+    See Also
+    --------
+    state_probabilities : The smoothed probabilities of all animals.
+
+    Examples
+    --------
+    A bird is missed on occasion 2. That casts doubt on its survival, until it is seen again.
+
+    >>> bird = epc.Histories([[1, 0, 1]])
+    >>> steps = epc.forward_steps(epc.models.cjs(), bird, {"phi": 0.8, "p": 0.6}, animal=1)
+    >>> steps.loc[2, "alive"].round(2).to_dict()
+    {'predicted': 0.8, 'event': 0.4, 'filtered': 0.62, 'smoothed': 1.0}
+
+    The probability of its history is the product of the evidence, 0.8 * 0.4 * 0.8 * 0.6.
+
+    >>> evidence = steps.xs("filtered", level="stage")["evidence"]
+    >>> print(round(evidence.prod(), 4))
+    0.1536
     """
     if animal not in require_histories(data).ids:
-        raise InputError(unknown("animal", animal, data.ids[:200]))
-    likelihood, record = likelihood_of(model, data), data.ids.get_loc(animal)
+        raise InputError(unknown("animal", animal, data.ids[:MOST_IDS_SEARCHED]))
+    likelihood = likelihood_of(model, data)
     announce_ambiguous_names(model, data)
-    x, chosen = likelihood.binding.vector(values), np.array([record])
-    passes = Passes(likelihood.records, x, chosen)
+    resolved = resolved_of(model)
+    record = data.ids.get_loc(animal)
+    x = likelihood.binding.vector(values)
+    # The passes are over this record alone, so it is their record 0.
+    passes = Passes(likelihood.records, x, np.array([record]))
+    first, end = int(passes.first[0]), int(passes.end[0])
     smoothed = passes.smoothed()[0]
-    # The engine leaves out the dead before the last sighting. A filter, which cannot see ahead, must keep them.
-    observed, which = likelihood.binding.matrices(resolved_of(model).observation, x, chosen)
-    rows, first, filtered = {}, int(passes.first[0]), np.zeros(0)
-    for t in range(first, int(passes.end[0]) + 1):
+    # The passes leave out the dead before the last sighting. A filter, which cannot see ahead, must keep them, so it
+    # takes its events from the model's own matrices.
+    observation = _matrices_by_occasion(likelihood.binding, resolved.observation, x, record)
+
+    # At first capture, the passes hold the product of "predicted" and "event".
+    state_and_event = passes.event_probabilities[0, first]
+    if resolved.initial:
+        start = _matrices_by_occasion(likelihood.binding, resolved.start, x, record)[first]
+        predicted = start.sum(axis=1)
+    else:  # the first event is taken as given
+        predicted = state_and_event
+
+    rows = {}
+    for t in range(first, end + 1):
         if t == first:
-            start, at = likelihood.binding.matrices(resolved_of(model).start, x, chosen)
-            weights = passes.vectors[0, t]
-            predicted = start[at[0, t]].sum(axis=1) if resolved_of(model).initial else weights
-            event = np.divide(weights, predicted, out=np.zeros(len(weights)), where=predicted > 0)
+            event = np.divide(state_and_event, predicted, out=np.zeros(len(predicted)), where=predicted > 0)
+        elif data.unsurveyed[record, t]:
+            event = np.ones(len(predicted))
         else:
-            predicted = filtered @ passes.leaving(t - 1)[0]
-            event = (
-                np.ones(len(predicted))
-                if data.unsurveyed[record, t]
-                else observed[which[0, t], :, data.events[record, t]]
-            )
+            event = observation[t][:, data.events[record, t]]
+
         evidence = float(predicted @ event)
         if not evidence > 0:
             raise InputError(
                 f"{where(data, record, t)}: this event has probability 0 at these values. Move them off 0 and 1."
             )
         filtered = predicted * event / evidence
-        for stage, row in zip(STAGES, (predicted, event, filtered, smoothed[t])):
-            rows[data.occasions[t], stage] = [*row, evidence]
+
+        stages = {"predicted": predicted, "event": event, "filtered": filtered, "smoothed": smoothed[t]}
+        for stage, by_state in stages.items():
+            rows[data.occasions[t], stage] = [*by_state, evidence]
+        predicted = filtered @ passes.leaving(t)[0]
+
     index = pd.MultiIndex.from_tuples(list(rows), names=["occasion", "stage"])
     return pd.DataFrame(list(rows.values()), index=index, columns=[*model.states, "evidence"])
+
+
+def _matrices_by_occasion(binding: Binding, step: Step, x: np.ndarray, record: int) -> list[np.ndarray]:
+    """The step's matrix (states, events) on each occasion, for one record."""
+    matrices, which = binding.matrices(step, x, np.array([record]))
+    return [matrices[k] for k in which[0]]
