@@ -2,101 +2,212 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import TypeAlias
 
 import numpy as np
+import numpy.typing as npt
+import pandas as pd
 
 from epclab._errors import InputError, checked_seed, listing, whole_number
 from epclab.data.histories import Histories
 from epclab.data.limits import MAX_OCCASIONS, check_size
 from epclab.engine.checks.ambiguous_names import announce_ambiguous_names
-from epclab.engine.simulation.simulator import Simulator
+from epclab.engine.simulation.simulator import Lives, Simulator
 from epclab.language.model import Model, require_model, resolved_of, statement_of
 from epclab.language.statement import require_known
 from epclab.language.step import choices_in
 
-
-def _first_captures(releases: Any, width: int) -> np.ndarray:
-    listed = [releases] * width if np.ndim(releases) == 0 else list(releases)
-    numbers = [whole_number("releases", number, 0) for number in listed]
-    if len(numbers) != width or sum(numbers) == 0:
-        raise InputError(f"releases must be one positive number, or {width} numbers: the new animals on each occasion.")
-    check_size(sum(numbers), width, "simulation")
-    return np.repeat(np.arange(width), numbers)
-
-
-def _starts(model: Model, initial: Mapping[str, float] | None, count: int, rng: np.random.Generator) -> tuple[Any, Any]:
-    """First events, first states, or neither where the model's own initial shares decide."""
-    entry = resolved_of(model).entry
-    if initial is None:
-        return (rng.choice([model.events.index(e) for e in entry.rows], count) if entry else None), None
-    require_known("state at first capture", initial, [s for s, row in resolved_of(model).start.cells.items() if row])
-    weights = np.array(list(initial.values()), float)
-    if not (np.isfinite(weights).all() and (weights >= 0).all() and weights.sum() > 0):
-        raise InputError(f"The shares of {listing(initial)} must be numbers, none negative and not all zero.")
-    return None, rng.choice([model.states.index(state) for state in initial], count, p=weights / weights.sum())
+Labels: TypeAlias = Sequence[Hashable] | np.ndarray | pd.Index | pd.Series
+Values: TypeAlias = npt.ArrayLike | Sequence[object] | pd.Series | pd.DataFrame | pd.Categorical
+# A covariate's values, or a function that draws them from (rng, animals, occasions).
+Covariate: TypeAlias = Values | Callable[[np.random.Generator, int, int], Values]
 
 
 def simulate(
     model: Model,
     values: Mapping[str, float],
     *,
-    occasions: int | Sequence[Any] = 15,
-    releases: int | Sequence[int] = 80,
+    occasions: int | Labels = 15,
+    releases: int | Sequence[int] | np.ndarray = 80,
     seed: int | None = None,
-    covariates: Mapping[str, Any] | None = None,
+    covariates: Mapping[str, Covariate] | None = None,
     initial: Mapping[str, float] | None = None,
-    unsurveyed: Sequence[Any] = (),
-    intervals: Sequence[float] | None = None,
+    unsurveyed: Labels = (),
+    intervals: Sequence[float] | np.ndarray | None = None,
     min_captures: int = 1,
 ) -> Histories:
-    """Simulated histories, with the true states in `.states`.
+    """Simulate a capture-recapture study in which the truth is known.
+
+    New animals are marked on each occasion. From then on, each draws its next state from the model's transition
+    matrix, and its event from the observation matrix: the same matrices that `fit` and `sample` use.
 
     Parameters
     ----------
-    occasions
+    model : Model
+        The life cycle and the way it is observed.
+    values : mapping of str to float
+        The true parameters by name, such as `model.example`. Random effects that are not given are drawn.
+    occasions : int or sequence
         Their number, or their labels.
-    releases
-        New animals on every occasion (the last too), or one number for each. None is marked without a survey.
-    covariates
-        By name: an array as `Histories` takes it, or a function `(rng, animals, occasions)` that draws one.
-        Covariates that the model describes, such as the bears' capture day, are drawn unless given.
-    initial
+    releases : int or sequence of int
+        New animals on every occasion (the last too), or one number for each. No animal is marked without a survey.
+    seed : int, optional
+        The same seed gives the same data. Without one, a seed is drawn and noted in the result's `source`.
+    covariates : mapping, optional
+        By name: an array as `Histories` takes it, or a function ``(rng, animals, occasions)`` that draws one for
+        those numbers of animals and occasions. Covariates that the model describes, such as the bears' capture day,
+        are drawn unless given.
+    initial : mapping of str to float, optional
         Each state's share at first capture. The default is the model's own, or else equal shares of first events.
-    min_captures
+    unsurveyed : sequence
+        The labels of occasions without a survey.
+    intervals : sequence of float, optional
+        Time from each occasion to the next. The default is 1 throughout, whatever the labels are.
+    min_captures : {1, 2}
         With 2, animals that were never seen again are dropped, as some field data sets do.
+
+    Returns
+    -------
+    Histories
+        The simulated histories, in order of first capture, with the true states in `.states`.
+
+    Examples
+    --------
+    Mark 20 birds a year for five years.
+
+    >>> model = epc.models.cjs()
+    >>> birds = epc.simulate(model, {"phi": 0.8, "p": 0.6}, occasions=5, releases=20, seed=1)
+    >>> birds.events.shape
+    (100, 5)
+
+    Unlike a field study, this one knows which of the birds that were not seen were still alive.
+
+    >>> sorted(set(birds.states[5][birds.events[:, -1] == 0]))
+    ['alive', 'dead']
+
+    Follow a single cohort, in which heavy birds survive better.
+
+    >>> birds = epc.simulate(
+    ...     model.vary(phi="~ mass"),
+    ...     {"phi:Intercept": 1.0, "phi:mass": 0.5, "p": 0.6},
+    ...     occasions=[2021, 2022, 2023],
+    ...     releases=[50, 0, 0],
+    ...     covariates={"mass": lambda rng, animals, occasions: rng.normal(size=animals)},
+    ...     seed=1,
+    ... )
+    >>> birds.covariates["mass"].shape
+    (50,)
     """
-    require_model(model), whole_number("min_captures", min_captures, 1, 2)
+    require_model(model)
+    whole_number("min_captures", min_captures, least=1, most=2)
     seed = checked_seed(seed)
     rng = np.random.default_rng(seed)
-    labels: Any = occasions
-    if np.ndim(occasions) == 0:
-        labels = range(1, whole_number("occasions", occasions, 2, MAX_OCCASIONS) + 1)
-    labels = list(labels)
-    require_known("occasion", map(str, unsurveyed), map(str, labels))
-    first = _first_captures(releases, len(labels))
-    first = first[~np.isin([str(label) for label in labels], [str(label) for label in unsurveyed])[first]]
-    shape = len(first), len(labels)
-    given = {name: made(rng, *shape) if callable(made) else made for name, made in (covariates or {}).items()}
-    for name, options in statement_of(model).covariates.items():
-        if name not in given:
-            given[name] = rng.choice(np.array(options), len(first) if name == "age_at_first" else shape)
     source = f"simulated from {model.name}, seed {seed}"
+
+    labels = _occasion_labels(occasions)
+    is_surveyed = _is_surveyed(labels, unsurveyed)
+    first = _first_captures(releases, is_surveyed)
     if intervals is None:  # the simulated animals take one step per occasion, whatever the labels are
         intervals = [1] * (len(labels) - 1)
+    # The plan is the study before any recapture: each history holds only its first capture.
     plan = Histories(
-        np.arange(len(labels)) == first[:, None], given, occasions=labels, unsurveyed=unsurveyed, intervals=intervals,
+        events=np.arange(len(labels)) == first[:, None],
+        covariates=_drawn_covariates(model, covariates or {}, rng, animals=len(first), occasions=len(labels)),
+        occasions=labels,
+        unsurveyed=unsurveyed,
+        intervals=intervals,
         source=source,
-    )  # fmt: skip
+    )
+
     simulator = Simulator(model, plan)
     announce_ambiguous_names(model, plan)
     x = simulator.binding.vector(values, rng)
-    events, states = simulator.run(x, rng, np.arange(len(first)), *_starts(model, initial, len(first), rng))
-    in_transition = choices_in(resolved_of(model).transition)
-    ongoing = {name for d in simulator.binding.varying_in(in_transition) for name in d.patterns.covariates}
-    noted = [n for n in statement_of(model).covariates if n in plan.covariates and plan.covariates[n].ndim == 2]
-    simulated = simulator.histories(events, states, [name for name in noted if name not in ongoing], source)
-    if min_captures == 2 and not (simulated.captures > 1).any():
+    lives = _lives(simulator, x, initial, rng)
+    simulated = simulator.histories(lives.events, lives.states, noted=_noted_at_capture(simulator), source=source)
+    if min_captures == 1:
+        return simulated
+    seen_again = simulated.captures > 1
+    if not seen_again.any():
         raise InputError("No simulated animal was caught twice. Simulate more animals, or raise the capture rate.")
-    return simulated.select(simulated.captures > 1) if min_captures == 2 else simulated
+    return simulated.select(seen_again)
+
+
+def _occasion_labels(occasions: int | Labels) -> list[Hashable]:
+    if isinstance(occasions, int) or np.asarray(occasions).ndim == 0:
+        count = whole_number("occasions", occasions, least=2, most=MAX_OCCASIONS)
+        return list(range(1, count + 1))
+    return list(occasions)
+
+
+def _is_surveyed(labels: Sequence[Hashable], unsurveyed: Labels) -> np.ndarray:
+    """For each occasion. Labels are compared as text, so 2020 and "2020" are the same occasion."""
+    names = [str(label) for label in labels]
+    skipped = [str(label) for label in unsurveyed]
+    require_known("occasion", skipped, names)
+    return ~np.isin(names, skipped)
+
+
+def _first_captures(releases: int | Sequence[int] | np.ndarray, is_surveyed: np.ndarray) -> np.ndarray:
+    """The position of the occasion on which each animal is marked."""
+    width = len(is_surveyed)
+    if isinstance(releases, int) or np.ndim(releases) == 0:
+        numbers = [whole_number("releases", releases, least=0) for _ in range(width)]
+    else:
+        numbers = [whole_number("releases", number, least=0) for number in releases]
+    if len(numbers) != width or sum(numbers) == 0:
+        raise InputError(f"releases must be one positive number, or {width} numbers: the new animals on each occasion.")
+    check_size(sum(numbers), width, "simulation")
+    first = np.repeat(np.arange(width), numbers)
+    return first[is_surveyed[first]]
+
+
+def _drawn_covariates(
+    model: Model, given: Mapping[str, Covariate], rng: np.random.Generator, animals: int, occasions: int
+) -> dict[str, Values]:
+    """The covariates given, and then the others that the model describes, drawn evenly from its options."""
+    covariates: dict[str, Values] = {}
+    for name, covariate in given.items():
+        covariates[name] = covariate(rng, animals, occasions) if callable(covariate) else covariate
+    for name, options in statement_of(model).covariates.items():
+        if name not in covariates:
+            shape = (animals,) if name == "age_at_first" else (animals, occasions)
+            covariates[name] = rng.choice(np.array(options), shape)
+    return covariates
+
+
+def _lives(simulator: Simulator, x: np.ndarray, initial: Mapping[str, float] | None, rng: np.random.Generator) -> Lives:
+    """Animals start from the shares of states given, or equal shares of first events, or the model's own shares."""
+    model = simulator.model
+    everyone = np.arange(len(simulator.plan.events))
+    if initial is not None:
+        first_states = _first_states(model, initial, len(everyone), rng)
+        return simulator.run(x, rng, everyone, first_states=first_states)
+    entry = resolved_of(model).entry
+    if entry:
+        first_events = rng.choice([model.events.index(event) for event in entry.rows], len(everyone))
+        return simulator.run(x, rng, everyone, first_events=first_events)
+    return simulator.run(x, rng, everyone)
+
+
+def _first_states(model: Model, initial: Mapping[str, float], animals: int, rng: np.random.Generator) -> np.ndarray:
+    can_be_first = [state for state, first_events in resolved_of(model).start.cells.items() if first_events]
+    require_known("state at first capture", initial, can_be_first)
+    weights = np.array(list(initial.values()), float)
+    if not (np.isfinite(weights).all() and (weights >= 0).all() and weights.sum() > 0):
+        raise InputError(f"The shares of {listing(initial)} must be numbers, none negative and not all zero.")
+    states = [model.states.index(state) for state in initial]
+    return rng.choice(states, animals, p=weights / weights.sum())
+
+
+def _noted_at_capture(simulator: Simulator) -> list[str]:
+    """The model's covariates that change by occasion, such as the capture day, which only a capture would reveal.
+
+    Those on which a transition depends are not among them, since a fit needs them between captures too.
+    """
+    in_transition: set[str] = set()
+    for design in simulator.binding.varying_in(choices_in(resolved_of(simulator.model).transition)):
+        in_transition.update(design.patterns.covariates)
+    by_occasion = {name for name, values in simulator.plan.covariates.items() if values.ndim == 2}
+    described = statement_of(simulator.model).covariates
+    return [name for name in described if name in by_occasion and name not in in_transition]
