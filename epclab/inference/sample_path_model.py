@@ -46,7 +46,9 @@ def sample_path_model(model: PathModel, data: object, settings: Settings, seed: 
     on_one_core = replace(settings, cores=1)
     for density, regression_seed in zip(densities, regression_seeds):
         keep(*density.sample(on_one_core, regression_seed))
-    keep(*sample_histories(model.survival, data.histories, min_captures=1, settings=settings, seed=survival_seed))
+    # The intercept of recapture trades off against the years' effects. A sampler that knows this mixes twice as well.
+    correlated = replace(settings, learn_correlations=True)
+    keep(*sample_histories(model.survival, data.histories, min_captures=1, settings=correlated, seed=survival_seed))
 
     table = diagnostics(samples)
     messages = sampling_warnings(table, diverging, chain_lengths(samples), interrupted=False)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import importlib
+import inspect
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -36,14 +37,14 @@ def library(name: str) -> ModuleType:
 
 @dataclass(frozen=True)
 class Settings:
-    """The arguments of `sample` that steer the sampler."""
-
     draws: int = 1_000
     tune: int = 500
     chains: int = 4
     cores: int | None = None
     target_accept: float = 0.9
     progress: bool = False
+    # Tuning always learns each number's scale. With this it also learns their strongest correlations.
+    learn_correlations: bool = False
 
     def __post_init__(self) -> None:
         whole_number("draws", self.draws, least=FEWEST_DRAWS, most=1_000_000)
@@ -66,6 +67,7 @@ def run_nuts(
 ) -> Chains:
     """Draw points of `size` numbers. `density` gives a point's log-density and gradient; `initial` starts a chain."""
     cores = settings.cores or available_threads()
+    tuning = _low_rank_option() if settings.learn_correlations else {}
     running = library("nutpie").sample(
         _nutpie_model(density, size, initial),
         draws=settings.draws,
@@ -77,12 +79,20 @@ def run_nuts(
         progress_bar=settings.progress,
         save_warmup=False,
         blocking=False,
+        **tuning,
     )
     try:
         trace = running.wait()
     except KeyboardInterrupt:
         return _salvaged(running)
     return _chains_in(trace)
+
+
+def _low_rank_option() -> dict[str, object]:
+    """nutpie learns correlations through a low-rank mass matrix. The option's name depends on nutpie's version."""
+    if "adaptation" in inspect.signature(library("nutpie").sample).parameters:
+        return {"adaptation": "low_rank"}
+    return {"low_rank_modified_mass_matrix": True}
 
 
 def _nutpie_model(density: Objective, size: int, initial: Callable[[np.random.Generator], np.ndarray]) -> object:
