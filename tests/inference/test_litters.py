@@ -13,6 +13,29 @@ TWO_GROUPINGS = {
     "girth": epc.Regression("litters", "~ length + (1 | year) + (1 | cohort)", prior_sd=2),
     "litter_size": epc.Regression("litters", {2: "~ length + (1 | year)", 3: "~ 1 + (1 | cohort)"}),
 }
+PUBLISHED = {
+    "length (cm), middle - young": 1.379,
+    "length (cm), old - middle": 1.961,
+    "length (cm), old - young": 3.339,
+    "variance of length between cohorts": 0.113,
+    "probability of twins, middle - young": 0.122,
+    "probability of twins, middle - old": 0.209,
+    "mass of a single cub / a twin": 1.2205,
+    "mass of a litter of 1 (kg)": 15.39,
+    "mass of a litter of 2 (kg)": 25.23,
+    "mass of a litter of 3 (kg)": 31.24,
+    "cub survival, middle - young": 0.328,
+    "cub survival, middle - old": 0.279,
+    "recapture of resident females": 0.231,
+    "recapture of females of unknown space use": 0.061,
+    "recapture of pelagic females": 0.052,
+    "recapture of independent males": 0.122,
+    "sd of recapture between years": 0.848,
+    # R squared
+    "length": 0.132,
+    "girth": 0.22,
+    "mass": 0.383,
+}
 
 
 @pytest.fixture(scope="module")
@@ -24,46 +47,48 @@ def posterior():
 def test_parameters_are_recovered(posterior):
     table = posterior.coefficients()
     scores = (table["mean"] - pd.Series(epc.litters.example())) / table["sd"]
-    assert scores.notna().all() and scores.abs().max() < 4 and np.sqrt((scores**2).mean()) < 1.35
+    assert scores.notna().all()
+    assert scores.abs().max() < 4
+    assert np.sqrt((scores**2).mean()) < 1.35
 
 
 def test_effects_along_paths(posterior):
     draws = posterior.draws
-    assert posterior.indirect_effect("length", "girth", "survival")["mean"].item() == pytest.approx(
-        (draws["girth:length"] * draws["phi:cub:girth"]).mean()
-    )
-    assert posterior.path_effects().at["litter_size → girth", "mean"] == pytest.approx(
-        draws["girth:I(litter_size == 2)"].mean()
-    )
+    indirect = posterior.indirect_effect("length", "girth", "survival")["mean"].item()
+    assert indirect == pytest.approx((draws["girth:length"] * draws["phi:cub:girth"]).mean())
+    direct = posterior.path_effects().at["litter_size → girth", "mean"]
+    assert direct == pytest.approx(draws["girth:I(litter_size == 2)"].mean())
     with pytest.raises(epc.InputError, match="not a path"):
         posterior.indirect_effect("mass", "length")
 
 
 def test_surviving_young_by_hand(posterior):
-    d, length = posterior.draws, 1.0
-    girth = d["girth:mother_age[old]"] + d["girth:length"] * length + d["girth:I(litter_size == 2)"]
+    draws = posterior.draws
+    length = 1.0  # 201.5 cm, in standard deviations
+    girth = draws["girth:mother_age[old]"] + draws["girth:length"] * length + draws["girth:I(litter_size == 2)"]
     survivors = 0
     for male in (0, 1):
-        slopes = {"length": length, "girth": girth, "male": male}
-        mass = d["mass:mother_age[old]:litter_size[2]"] + sum(
-            d[f"mass:{k}:litter_size[2+]"] * v for k, v in slopes.items()
-        )
-        logit = (
-            d["phi:stage[cub of old]"]
-            + d["phi:cub:I(litter_size > 1)"]
-            + sum(d[f"phi:cub:{k}"] * v for k, v in (slopes | {"mass": mass}).items())
-        )
-        survivors += 1 / (1 + np.exp(-logit))
+        covariates = {"length": length, "girth": girth, "male": male}
+        mass = draws["mass:mother_age[old]:litter_size[2]"]
+        for name, value in covariates.items():
+            mass = mass + draws[f"mass:{name}:litter_size[2+]"] * value
+        covariates["mass"] = mass
+        logit = draws["phi:stage[cub of old]"] + draws["phi:cub:I(litter_size > 1)"]
+        for name, value in covariates.items():
+            logit = logit + draws[f"phi:cub:{name}"] * value
+        survivors += special.expit(logit)
     assert epc.litters.surviving_young(posterior, 201.5, "old").at[2, "mean"] == pytest.approx(survivors.mean())
 
 
 def test_saving_and_the_panel(posterior, tmp_path):
     loaded = epc.load(epc.save(posterior, tmp_path / "paths.epc"))
-    assert epc.litters.effects(loaded).equals(epc.litters.effects(posterior)) and loaded.data.simulated
+    assert epc.litters.effects(loaded).equals(epc.litters.effects(posterior))
+    assert loaded.data.simulated
     panel = epc.widgets.best_litter(loaded)
     before = panel.picture.value
     panel.controls["mother_age"].value = "young"
-    assert panel.picture.value != before and not panel.message.value
+    assert panel.picture.value != before
+    assert not panel.message.value
 
 
 def small_density(response, regression):
@@ -140,13 +165,22 @@ def test_a_normal_regression_against_least_squares():
     assert slopes.std() == pytest.approx(line.stderr, rel=0.08)
 
 
+def test_draws_depend_on_the_seed_and_not_on_the_cores():
+    data = epc.litters.simulate(litters=40, years=4, seed=1)
+    options = {"draws": 10, "tune": 40, "chains": 2, "seed": 1, "progress": False}
+    on_one = epc.sample(MODEL, data, cores=1, **options)
+    on_two = epc.sample(MODEL, data, cores=2, **options)
+    assert on_one.draws.equals(on_two.draws)
+
+
 def test_a_user_can_add_a_path():
     extended = MODEL.with_regression("day", epc.Regression("litters", "~ mother_age")).add_path("length", "day")
     data = epc.litters.simulate(litters=40, years=4, seed=1)
     found = epc.sample(
         extended.add_path("survival", "trend"), data, draws=10, tune=20, chains=1, seed=1, progress=False
     )
-    assert {"length:day", "day:sd", "phi:trend"} <= set(found.values) and ("day", "length") in extended.paths
+    assert {"length:day", "day:sd", "phi:trend"} <= set(found.values)
+    assert ("day", "length") in extended.paths
     with pytest.raises(epc.InputError, match="no column 'fat'"):
         epc.sample(MODEL.add_path("girth", "fat"), data)
 
@@ -156,24 +190,6 @@ def test_the_real_data_give_the_published_effects(real_data):
     data = epc.datasets.litter_size()
     assert (len(data.tables["litters"]), len(data.tables["cubs"]), len(data.histories)) == (254, 428, 1561)
     found = epc.sample(MODEL, data, draws=250, tune=300, chains=2, seed=1, progress=False)
-    published = [
-        1.379,
-        1.961,
-        3.339,
-        0.113,
-        0.122,
-        0.209,
-        1.2205,
-        15.39,
-        25.23,
-        31.24,
-        0.328,
-        0.279,
-        0.231,
-        0.061,
-        0.052,
-        0.122,
-        0.848,
-    ]
     table = pd.concat([epc.litters.effects(found), found.r_squared()])
-    assert ((table["mean"] - [*published, 0.132, 0.220, 0.383]).abs() < table["sd"]).all()
+    assert list(table.index) == list(PUBLISHED)
+    assert ((table["mean"] - pd.Series(PUBLISHED)).abs() < table["sd"]).all()
