@@ -155,6 +155,13 @@ def test_a_wild_step_is_rejected_without_an_error(response, far):
     assert not np.isfinite(value)
 
 
+@pytest.mark.parametrize("formulas, others", [({2: "~ 1"}, "1, 3"), ({}, "1, 2, 3")])
+def test_outcomes_without_a_formula_are_listed_in_order(formulas, others):
+    table = pd.DataFrame({"litter_size": [3, 2, 1]})
+    with pytest.raises(epc.InputError, match=f"needs one outcome without a formula, not: {others}\\."):
+        RegressionDensity("litter_size", epc.Regression("litters", formulas), table)
+
+
 def test_a_normal_regression_against_least_squares():
     table = epc.litters.simulate(litters=500, seed=2).tables["litters"]
     density = RegressionDensity("girth", epc.Regression("litters", "~ length"), table)

@@ -86,7 +86,7 @@ def _outcome_indicators(responses: pd.Series, outcomes: Iterable[object], source
     """(outcomes, cases), with 1 where the case had that outcome. The reference outcome is a column of zeros."""
     labels = np.array([label(value) for value in responses.tolist()])
     modelled = [label(outcome) for outcome in outcomes]
-    others = set(labels.tolist()) - set(modelled)
+    others = sorted(set(labels.tolist()) - set(modelled))
     if len(others) != 1:
         found = listing(others) or "none"
         raise InputError(f"{source}: '{responses.name}' needs one outcome without a formula, not: {found}.")
