@@ -6,20 +6,18 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import TypeAlias
 
 import numpy as np
-import numpy.typing as npt
-import pandas as pd
 
 from epclab._errors import InputError, checked_seed, listing, whole_number
+from epclab.data.covariates import Values
 from epclab.data.histories import Histories
 from epclab.data.limits import MAX_OCCASIONS, check_size
+from epclab.data.names import Labels
 from epclab.engine.checks.ambiguous_names import announce_ambiguous_names
 from epclab.engine.simulation.simulator import Lives, Simulator
 from epclab.language.model import Model, require_model, resolved_of, statement_of
 from epclab.language.statement import require_known
 from epclab.language.step import choices_in
 
-Labels: TypeAlias = Sequence[Hashable] | np.ndarray | pd.Index | pd.Series
-Values: TypeAlias = npt.ArrayLike | Sequence[object] | pd.Series | pd.DataFrame | pd.Categorical
 # A covariate's values, or a function that draws them from (rng, animals, occasions).
 Covariate: TypeAlias = Values | Callable[[np.random.Generator, int, int], Values]
 
