@@ -4,63 +4,71 @@ from scipy.special import logit
 
 import epclab as epc
 
-BEAR, CJS = epc.models.polar_bear(), epc.models.cjs()
+BEAR = epc.models.polar_bear()
+CJS = epc.models.cjs()
 VALUES = BEAR.example | {"phi": 0.96, "beta3": 0.8}
+# By the age of the young and their number.
+SURVIVAL_OF_YOUNG = {(0, 1): "s1", (0, 2): "s2", (1, 1): "s3", (1, 2): "s4"}
+# A bear is her age, the age of her young, and their number.
+NEWLY_INDEPENDENT = (2, 0, 0)
+LONE_ADULT = (6, 0, 0)
 
 
-def one_year(bears, rng, v):
-    """Individual bears, straight from the biology: (age, age of her young, their number). Returns births too."""
-    later, litters = [], 0
-    for age, young_age, young in bears:
-        if rng.random() > v["phi"]:
-            continue
-        beta, gamma = v["beta3"], v["gamma3"]
-        if young and young_age < 2:
-            survivors = rng.binomial(young, [[v["s1"], v["s2"]], [v["s3"], v["s4"]]][young_age][young - 1])
-            if survivors:
-                later += [(age + 1, young_age + 1, survivors)] + [(2, 0, 0)] * rng.binomial(survivors * young_age, 0.5)
-                continue
-            beta, gamma = v["beta2" if young_age else "beta1"], v["gamma1"]
-        breeds = (age >= 5 or (age == 4 and rng.random() < v["kappa"])) and rng.random() < beta
-        later.append((age + 1, 0, breeds * (1 + int(rng.random() > gamma))))
-        litters += breeds
-    return later, litters
+def next_year(bear, rng, values):
+    """A bear a year later, with any daughters who have just become independent; straight from the biology."""
+    age, age_of_young, young = bear
+    if rng.random() > values["phi"]:
+        return []
+    breeding, single_cub = values["beta3"], values["gamma3"]
+    if young and age_of_young < 2:
+        were_yearlings = age_of_young == 1
+        survivors = rng.binomial(young, values[SURVIVAL_OF_YOUNG[age_of_young, young]])
+        if survivors:
+            daughters = rng.binomial(survivors, 0.5) if were_yearlings else 0
+            return [(age + 1, age_of_young + 1, survivors)] + [NEWLY_INDEPENDENT] * daughters
+        breeding = values["beta2"] if were_yearlings else values["beta1"]
+        single_cub = values["gamma1"]
+    is_mature = age >= 5 or (age == 4 and rng.random() < values["kappa"])
+    breeds = is_mature and rng.random() < breeding
+    cubs = 2 if rng.random() > single_cub else 1
+    return [(age + 1, 0, cubs if breeds else 0)]
 
 
 def test_growth_and_structure_against_individual_bears():
-    rng, bears, sizes = np.random.default_rng(1), [(6, 0, 0)] * 6000, []
+    rng = np.random.default_rng(1)
+    bears = [LONE_ADULT] * 6000
+    sizes = []
     for _ in range(50):
-        bears = one_year(bears, rng, VALUES)[0]
+        later = []
+        for bear in bears:
+            later += next_year(bear, rng, VALUES)
+        bears = later
         sizes.append(len(bears))
     found = epc.demography(BEAR, VALUES)
     assert found.growth_rate == pytest.approx((sizes[-1] / sizes[19]) ** (1 / 30), abs=0.002)
-    assert found.stable_structure.at["J2", "estimate"] == pytest.approx(
-        np.mean([age == 2 for age, _, _ in bears]), abs=0.005
-    )
+    two_year_olds = np.mean([age == 2 for age, _, _ in bears])
+    assert found.stable_structure.at["J2", "estimate"] == pytest.approx(two_year_olds, abs=0.005)
 
 
 def test_lifetime_figures_against_simulated_lives():
-    lives = epc.simulate(
-        BEAR, BEAR.example, occasions=150, releases=[10_000] + [0] * 149, initial={"J2": 1}, seed=1
-    ).states
     figures = epc.demography(BEAR, BEAR.example).summary()["estimate"]
+    assert figures["life_expectancy"] == pytest.approx(1 / 0.07)
+
+    one_cohort = [10_000] + [0] * 149
+    lives = epc.simulate(BEAR, BEAR.example, occasions=150, releases=one_cohort, initial={"J2": 1}, seed=1).states
     young = (lives == "AS1").sum(axis=1) + 2 * (lives == "AS2").sum(axis=1)
-    assert (
-        figures["life_expectancy"] == pytest.approx(1 / 0.07)
-        and abs(figures["lifetime_success"] - young.mean()) < 4 * young.sem()
-    )
+    assert abs(figures["lifetime_success"] - young.mean()) < 4 * young.sem()
+
     immortal = epc.simulate(BEAR, BEAR.example | {"phi": 1}, occasions=400, releases=[300] + [0] * 399, seed=1).states
-    assert figures["litter_interval"] == pytest.approx(
-        1 / immortal.iloc[:, 20:].isin(["A01", "A02"]).to_numpy().mean(), rel=0.01
-    )
+    litters_a_year = immortal.iloc[:, 20:].isin(["A01", "A02"]).to_numpy().mean()
+    assert figures["litter_interval"] == pytest.approx(1 / litters_a_year, rel=0.01)
 
 
 def test_elasticities_against_finite_differences():
     found = epc.demography(BEAR, VALUES)
     for name, elasticity in found.elasticities["estimate"].items():
-        up, down = (
-            epc.demography(BEAR, VALUES | {name: VALUES[name] * factor}).growth_rate for factor in (1.001, 0.999)
-        )
+        up = epc.demography(BEAR, VALUES | {name: VALUES[name] * 1.001}).growth_rate
+        down = epc.demography(BEAR, VALUES | {name: VALUES[name] * 0.999}).growth_rate
         assert elasticity == pytest.approx((up - down) / 0.002 / found.growth_rate, abs=1e-6)
 
 
@@ -69,17 +77,15 @@ def test_age_classes_are_followed_through_life():
     lives = epc.simulate(design.model, design.values, occasions=60, releases=[20_000] + [0] * 59, seed=1).states
     fawns = sum(k * (lives == f"B{k}").mean().to_numpy() for k in (1, 2, 3))
     found = epc.demography(design.model, design.values)
-    assert found.summary().at["life_expectancy", "estimate"] == pytest.approx(
-        (lives != "D").sum(axis=1).mean(), rel=0.02
-    )
+    years_alive = (lives != "D").sum(axis=1).mean()
+    assert found.summary().at["life_expectancy", "estimate"] == pytest.approx(years_alive, rel=0.02)
     assert (0.5 * fawns / found.growth_rate ** np.arange(60)).sum() == pytest.approx(1, abs=0.02)  # Euler-Lotka
 
 
 def test_hidden_capture_classes_do_not_change_growth():
     mixed = epc.models.mixture(BEAR)
-    assert epc.demography(mixed, mixed.example).growth_rate == pytest.approx(
-        epc.demography(BEAR, BEAR.example).growth_rate
-    )
+    without_classes = epc.demography(BEAR, BEAR.example).growth_rate
+    assert epc.demography(mixed, mixed.example).growth_rate == pytest.approx(without_classes)
 
 
 def test_intervals_and_models_without_young():
@@ -87,9 +93,8 @@ def test_intervals_and_models_without_young():
     for result in (epc.fit(CJS, data), epc.sample(CJS, data, seed=1, progress=False)):
         found = epc.demography(result)
         ends = result.summary().loc["phi", ["lower", "upper"]].to_numpy(float)
-        assert found.summary().loc["life_expectancy", ["lower", "upper"]].tolist() == pytest.approx(
-            1 / (1 - ends), rel=0.02
-        )
+        interval = found.summary().loc["life_expectancy", ["lower", "upper"]].tolist()
+        assert interval == pytest.approx(1 / (1 - ends), rel=0.02)
     with pytest.raises(epc.InputError, match="reproduction="):
         _ = found.growth_rate
     stated = epc.Reproduction(young={"alive": 1}, recruit="alive")
@@ -101,22 +106,29 @@ def test_lifetime_success_recovers_unseen_fawns():
     deer = design.simulate(1)
     totals = epc.lifetime_success(epc.fit(design.model, deer), draws=100).sum(axis=1)
     truth = sum(k * (deer.states == f"B{k}").to_numpy().sum() for k in (1, 2, 3))
-    assert abs(totals.mean() - truth) < 3.5 * totals.std() < truth - (deer.events - 1).clip(min=0).sum()
+    seen = (deer.events - 1).clip(min=0).sum()
+    assert abs(totals.mean() - truth) < 3.5 * totals.std() < truth - seen
+
+
+def share_that_detect(scenario, slope, replicates):
+    """The share of simulated studies in which the slope's interval leaves out zero."""
+    slopes = epc.study(scenario, replicates=replicates, parameters=[slope], jobs=1, progress=False).estimates
+    return ((slopes["upper"] < 0) | (slopes["lower"] > 0)).mean()
 
 
 def test_the_planner_against_a_simulation_study():
     values = {"phi": 0.8, "p": 0.4}
     plan = epc.plan(CJS, values, occasions=8, releases=80, decline=0.2)
-    table = (
-        epc.study(epc.Scenario(CJS, values, 8, 80), replicates=150, jobs=1, progress=False).by_parameter().droplevel(0)
-    )
+    study = epc.study(epc.Scenario(CJS, values, occasions=8, releases=80), replicates=150, jobs=1, progress=False)
+    table = study.by_parameter().droplevel("scenario")
     assert ((plan.summary()["se"] - table["rmse"]).abs() < 3.5 * table["rmse_mcse"]).all()
-    falling, slope = CJS.vary(phi="~ trend"), (np.log(0.64 / 0.36) - np.log(4)) / 6
-    scenario = epc.Scenario(falling, {"phi:Intercept": np.log(4), "phi:trend": slope, "p": 0.4}, 8, 80)
-    trends = epc.study(scenario, replicates=150, parameters=["phi:trend"], jobs=1, progress=False).estimates
-    assert plan.power == pytest.approx(
-        ((trends["upper"] < 0) | (trends["lower"] > 0)).mean(), abs=3.5 * 0.5 / np.sqrt(150)
-    )
+
+    # From 0.8 to 0.64, on the logit scale.
+    slope = (np.log(0.64 / 0.36) - np.log(4)) / 6
+    truth = {"phi:Intercept": np.log(4), "phi:trend": slope, "p": 0.4}
+    falling = epc.Scenario(CJS.vary(phi="~ trend"), truth, occasions=8, releases=80)
+    detected = share_that_detect(falling, "phi:trend", replicates=150)
+    assert plan.power == pytest.approx(detected, abs=3.5 * 0.5 / np.sqrt(150))
 
 
 def life_expectancy(*arguments, **options):
@@ -132,10 +144,12 @@ def test_a_recruit_starts_at_the_age_of_independence():
 
 
 def test_old_age_is_followed_or_said_to_be_cut_short():
-    late = CJS.vary(phi="~ classes(since_first, 60)"), {"phi[since_first=<60]": 1, "phi[since_first=60+]": 0.5, "p": 1}
-    assert life_expectancy(*late) == pytest.approx(62)
-    gradual = CJS.vary(phi="~ since_first"), {"phi:Intercept": 6, "phi:since_first": -0.05, "p": 1}
-    assert "held constant after 50 steps" in str(epc.demography(*gradual).warnings)
+    late = CJS.vary(phi="~ classes(since_first, 60)")
+    values = {"phi[since_first=<60]": 1, "phi[since_first=60+]": 0.5, "p": 1}
+    assert life_expectancy(late, values) == pytest.approx(62)
+    gradual = CJS.vary(phi="~ since_first")
+    values = {"phi:Intercept": 6, "phi:since_first": -0.05, "p": 1}
+    assert "held constant after 50 steps" in str(epc.demography(gradual, values).warnings)
 
 
 def one_way_out(last, fates, **options):
@@ -182,7 +196,8 @@ def test_young_as_an_expression(tmp_path):
     assert found.growth_rate == pytest.approx(0.7 * (1 + 0.4 * 0.7))
     assert found.elasticities.at["b", "estimate"] == pytest.approx(0.28 / 1.28)
     model = epc.Model("birds", CJS.steps["survival"], CJS.steps["capture"], reproduction=stated).fix(b=0.4, p=1)
-    fit = epc.load(epc.save(epc.fit(model, epc.Histories([[1, 1], [1, 0]], counts=[700, 300])), tmp_path / "fit.epc"))
+    data = epc.Histories([[1, 1], [1, 0]], counts=[700, 300])
+    fit = epc.load(epc.save(epc.fit(model, data), tmp_path / "fit.epc"))
     assert epc.demography(fit).growth_rate == pytest.approx(found.growth_rate)
     assert epc.lifetime_success(fit, draws=100).mean().mean() == pytest.approx(1.7 * 0.56, rel=0.02)
     for young in ("two", -1):
@@ -207,22 +222,21 @@ def test_lifetime_success_counts_every_animal_of_a_record():
     deer = epc.models.roe_deer().vary(phi_NB="~ 1", phi_B="~ 1")
     each = epc.simulate(deer, deer.example, occasions=4, releases=150, seed=1)
     events, counts = np.unique(each.events, axis=0, return_counts=True)
-    apart, pooled = (
-        epc.lifetime_success(epc.fit(deer, d), draws=60) for d in (each, epc.Histories(events, counts=counts))
-    )
+    apart = epc.lifetime_success(epc.fit(deer, each), draws=60)
+    pooled = epc.lifetime_success(epc.fit(deer, epc.Histories(events, counts=counts)), draws=60)
     assert pooled.shape == apart.shape == (60, 600)
     assert pooled.mean().mean() == pytest.approx(apart.mean().mean(), abs=0.03)
 
 
 @pytest.mark.parametrize("declining, first, last", [("phi", 0, 12), ("p", 2, 14)])
 def test_the_planner_follows_the_clock(declining, first, last):
-    values, options = {"phi": 0.8, "p": 0.5}, {"intervals": [2] * 7}
+    values = {"phi": 0.8, "p": 0.5}
+    options = {"intervals": [2] * 7}
     plan = epc.plan(CJS, values, occasions=8, releases=60, declining=declining, simulate_options=options)
     start = values.pop(declining)
     slope = (logit(0.9 * start) - logit(start)) / (last - first)
     truth = values | {f"{declining}:Intercept": logit(start) - slope * first, f"{declining}:trend": slope}
-    scenario = epc.Scenario(CJS.vary(**{declining: "~ trend"}), truth, 8, 60, None, options, {"starts": 1})
-    trends = epc.study(scenario, replicates=300, parameters=[f"{declining}:trend"], jobs=1, progress=False).estimates
-    assert plan.power == pytest.approx(
-        ((trends["upper"] < 0) | (trends["lower"] > 0)).mean(), abs=3.5 * 0.5 / np.sqrt(300)
-    )
+    model = CJS.vary(**{declining: "~ trend"})
+    falling = epc.Scenario(model, truth, occasions=8, releases=60, simulate_options=options, fit_options={"starts": 1})
+    detected = share_that_detect(falling, f"{declining}:trend", replicates=300)
+    assert plan.power == pytest.approx(detected, abs=3.5 * 0.5 / np.sqrt(300))

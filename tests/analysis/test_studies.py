@@ -11,7 +11,10 @@ import pytest
 import epclab as epc
 
 CJS = epc.models.cjs()
-SMALL = {"a": epc.Scenario(CJS, {"phi": 0.7, "p": 0.5}, 5, 30), "b": epc.Scenario(CJS, {"phi": 0.7, "p": 0.8}, 5, 30)}
+SMALL = {
+    "a": epc.Scenario(CJS, {"phi": 0.7, "p": 0.5}, occasions=5, releases=30),
+    "b": epc.Scenario(CJS, {"phi": 0.7, "p": 0.8}, occasions=5, releases=30),
+}
 
 
 def study(scenarios=SMALL, **options):
@@ -19,7 +22,8 @@ def study(scenarios=SMALL, **options):
 
 
 def test_the_measures_match_binomial_theory():
-    row = study(epc.Scenario(CJS.fix(p=1), {"phi": 0.5}, 2, [100, 0]), replicates=300).by_parameter().iloc[0]
+    hundred_coins = epc.Scenario(CJS.fix(p=1), {"phi": 0.5}, occasions=2, releases=[100, 0])
+    row = study(hundred_coins, replicates=300).by_parameter().iloc[0]
     for measure, theory in {"bias": 0, "rmse": 0.05, "mae": 0.0398, "coverage": 0.943}.items():
         assert abs(row[measure] - theory) < 3.5 * row[f"{measure}_mcse"]
     assert [row.bias_mcse, row.rmse_mcse] == pytest.approx([0.05 / np.sqrt(300), 0.05 / np.sqrt(600)], rel=0.25)
@@ -50,16 +54,22 @@ def test_a_killed_study_resumes(tmp_path):
         process.kill()
     header, first, *rest = path.read_text().split("\n")[:4]
     marked = json.loads(first)
-    marked["rows"][0][2] = 0.123
-    path.write_text("\n".join([header, json.dumps(marked), *rest, '{"scenario": "exa']))
-    resumed, fresh = (study(epc.models.scenarios("cjs"), replicates=6, checkpoint=c).estimates for c in (path, None))
-    assert resumed["estimate"][0] == 0.123 and resumed[1:].equals(fresh[1:])
+    # An estimate that no fit would give shows that this replicate is read back, and not run again.
+    parameter, truth, _, *uncertainty = marked["rows"][0]
+    marked["rows"][0] = [parameter, truth, 0.123, *uncertainty]
+    cut_short = '{"scenario": "exa'
+    path.write_text("\n".join([header, json.dumps(marked), *rest, cut_short]))
+    resumed = study(epc.models.scenarios("cjs"), replicates=6, checkpoint=path).estimates
+    fresh = study(epc.models.scenarios("cjs"), replicates=6).estimates
+    assert resumed["estimate"][0] == 0.123
+    assert resumed[1:].equals(fresh[1:])
     with pytest.raises(epc.InputError, match="another study"):
         study(checkpoint=path)
 
 
 def test_another_file_is_not_taken_for_a_checkpoint(tmp_path):
-    (path := tmp_path / "notes.txt").write_text("my notes")
+    path = tmp_path / "notes.txt"
+    path.write_text("my notes")
     with pytest.raises(epc.InputError, match="not a study's checkpoint"):
         study(checkpoint=path)
     assert path.read_text() == "my notes"
@@ -73,18 +83,19 @@ def test_failed_fits_are_counted_and_shown():
     }
     with pytest.warns(epc.FitWarning, match="8 of 16 fits failed"):
         result = study(broken)
-    assert result.summary()["failed"].tolist() == [4, 4, 0, 0] and "cannot follow" in result.failures["reason"].iloc[-1]
+    assert result.summary()["failed"].tolist() == [4, 4, 0, 0]
+    assert "cannot follow" in result.failures["reason"].iloc[-1]
 
 
 def test_a_bayesian_study():
     table = study(method="bayes", replicates=2).by_parameter()
-    assert (table["fits"] == 2).all() and (table["rmse"] < 0.2).all()
+    assert (table["fits"] == 2).all()
+    assert (table["rmse"] < 0.2).all()
 
 
 def test_the_conditional_likelihood_removes_the_bias_of_selection():
     filtered = replace(epc.models.scenarios()["S2"], releases=30, simulate_options={"min_captures": 2})
     pair = {"ignored": filtered, "allowed": replace(filtered, fit_options={"min_captures": 2})}
     table = study(pair, replicates=25, parameters=["phi"]).by_parameter().droplevel("parameter")
-    assert (
-        table.at["ignored", "bias"] > 0.04 and abs(table.at["allowed", "bias"]) < 3.5 * table.at["allowed", "bias_mcse"]
-    )
+    assert table.at["ignored", "bias"] > 0.04
+    assert abs(table.at["allowed", "bias"]) < 3.5 * table.at["allowed", "bias_mcse"]
