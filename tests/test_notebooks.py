@@ -8,30 +8,43 @@ from oracle import bear_matrices, path_probabilities
 
 import epclab as epc
 
+# The bears' transition and observation matrices, built without epclab, and the positions of some states in them.
 T, E = bear_matrices(epc.models.polar_bear().example, 105)
-THREE_YEARS = np.linalg.matrix_power(T, 3)[10]
-TWINS_THEN_ALONE = np.log(sum(path_probabilities([6, 0, 0, 11], np.eye(12)[5], lambda t: T, lambda t: E).values()))
+J2, A02, A11, AS1, AS2, ALONE, DEAD = 0, 5, 6, 8, 9, 10, 11
+# Event codes.
+NOT_SEEN, SEEN_WITH_TWO_CUBS, SEEN_ALONE = 0, 6, 11
+
+THREE_YEARS = np.linalg.matrix_power(T, 3)[ALONE]
 
 
 def exactly(value):
     return value - 1e-9, value + 1e-9
 
 
+def twins_then_alone():
+    """The log-likelihood of that history, summed over every path of hidden states."""
+    history = [SEEN_WITH_TWO_CUBS, NOT_SEEN, NOT_SEEN, SEEN_ALONE]
+    paths = path_probabilities(history, np.eye(len(T))[A02], lambda t: T, lambda t: E)
+    return np.log(sum(paths.values()))
+
+
 def success_if_alone(day):
-    joint = T[6] * bear_matrices(epc.models.polar_bear().example, day)[1][:, 11]
-    return exactly(joint[8] / joint.sum())
+    """That a mother of one yearling raised it, given that she is seen alone on this day a year later."""
+    _, observation = bear_matrices(epc.models.polar_bear().example, day)
+    joint = T[A11] * observation[:, SEEN_ALONE]
+    return exactly(joint[AS1] / joint.sum())
 
 
 def growth_rate():
-    matrix = T[:11, :11].copy()
-    matrix[:, 0] += 0.5 * (T[:11, 8] + 2 * T[:11, 9])
+    matrix = T[:DEAD, :DEAD].copy()
+    matrix[:, J2] += 0.5 * (T[:DEAD, AS1] + 2 * T[:DEAD, AS2])
     return np.linalg.eigvals(matrix).real.max()
 
 
 # The range allowed for each result: exact, or the truth give or take about four standard errors.
 EXPECTED = {
     "00_tour": {
-        "twin cubs to one yearling": exactly(T[5, 6]),
+        "twin cubs to one yearling": exactly(T[A02, A11]),
         "estimated survival": (0.9, 0.96),
         "animals": exactly(1200),
     },
@@ -41,8 +54,8 @@ EXPECTED = {
         "estimated survival": (0.73, 0.87),
     },
     "02_life_cycle": {
-        "one young raised in three years": exactly(THREE_YEARS[8]),
-        "two young raised in three years": exactly(THREE_YEARS[9]),
+        "one young raised in three years": exactly(THREE_YEARS[AS1]),
+        "two young raised in three years": exactly(THREE_YEARS[AS2]),
     },
     "03_matrices": {
         "sum of each cell times its row and column numbers": exactly(np.arange(1, 13) @ T @ np.arange(1, 13))
@@ -52,7 +65,7 @@ EXPECTED = {
         "success, alone on day 130": success_if_alone(130),
     },
     "05_simulating": {"share of living years recorded": (0.228, 0.272)},
-    "06_forward_algorithm": dict.fromkeys(["brute force", "forward algorithm", "epclab"], exactly(TWINS_THEN_ALONE)),
+    "06_forward_algorithm": dict.fromkeys(["brute force", "forward algorithm", "epclab"], exactly(twins_then_alone())),
     "07_maximum_likelihood": {"estimated survival": (0.895, 0.965), "cost in AIC of ignoring last year": (2, np.inf)},
     "08_bayesian": {"survival": (0.88, 0.98), "largest R-hat": (0.99, 1.01), "raising none, one or two": exactly(1)},
     "09_svalbard": {"survival, as published": (0.91, 0.97), "survival, allowing for selection": (0.84, 0.925)},
@@ -115,19 +128,20 @@ def test_notebook(name, tmp_path, monkeypatch):
     results, executed = run(name, tmp_path)
     assert not wrong(results, EXPECTED[name])
     for cell in executed.cells:
-        if "epc.widgets." in cell.source and "upload" not in cell.source and cell.cell_type == "code":
+        shows_a_panel = cell.cell_type == "code" and "epc.widgets." in cell.source
+        if shows_a_panel and "upload" not in cell.source:
             assert "image/png" in cell.outputs[-1].data
 
 
 @pytest.mark.parametrize("name", ON_REAL_DATA)
 def test_notebook_on_real_data(name, real_data, tmp_path):
     data, expected = ON_REAL_DATA[name]
-    assert not wrong(run(name, tmp_path, data=data)[0], expected)
+    assert not wrong(run(name, tmp_path, data=data).results, expected)
 
 
 def test_a_wrong_matrix_entry_fails_a_notebook(tmp_path):
     sabotage = "from epclab.models import _polar_bear as bear\nbear.s3, bear.s4 = bear.s4, bear.s3"
-    assert wrong(run("02_life_cycle", tmp_path, before=sabotage)[0], EXPECTED["02_life_cycle"])
+    assert wrong(run("02_life_cycle", tmp_path, before=sabotage).results, EXPECTED["02_life_cycle"])
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -136,6 +150,6 @@ def test_notebook_form(name):
     assert sum("parameters" in cell.metadata.get("tags", []) for cell in notebook.cells) == 1
     assert not any(cell.get("outputs") for cell in notebook.cells)
     if not name.startswith("reports"):
-        assert (
-            "**Goals:**" in notebook.cells[0].source and "**Time:**" in notebook.cells[0].source and solutions(notebook)
-        )
+        assert "**Goals:**" in notebook.cells[0].source
+        assert "**Time:**" in notebook.cells[0].source
+        assert solutions(notebook)
