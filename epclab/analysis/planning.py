@@ -273,7 +273,12 @@ def with_capture(model: Model, values: Mapping[str, float], capture: float) -> d
 def _declining_parameter(model: Model, assumed: Mapping[str, float], asked: str | None, decline: float) -> str:
     """The name under which it is estimated, which differs from the one asked for if that is tied to another."""
     if not asked:
-        asked = next(name for name, choice in resolved_of(model).free.items() if not choice.is_simplex)
+        probabilities = [name for name, choice in resolved_of(model).free.items() if not choice.is_simplex]
+        if not probabilities:
+            raise InputError(
+                f"The model '{model.name}' has no free probability that could decline. Leave survival free, say."
+            )
+        asked = probabilities[0]
     name = constraints_of(model).root(asked)
     is_share = choice_named(statement_of(model), name).is_simplex
     if is_share or not 0 < assumed.get(name, 0) < 1 or not 0 < decline < 1:

@@ -240,3 +240,9 @@ def test_the_planner_follows_the_clock(declining, first, last):
     falling = epc.Scenario(model, truth, occasions=8, releases=60, simulate_options=options, fit_options={"starts": 1})
     detected = share_that_detect(falling, f"{declining}:trend", replicates=300)
     assert plan.power == pytest.approx(detected, abs=3.5 * 0.5 / np.sqrt(300))
+
+
+def test_a_plan_needs_a_probability_that_can_decline():
+    only_movement = epc.models.multistate(2).fix(phi_1=0.8, phi_2=0.8, p_1=0.5, p_2=0.5)
+    with pytest.raises(epc.InputError, match="no free probability that could decline"):
+        epc.plan(only_movement)
