@@ -94,7 +94,7 @@ class Expression:
     __rmul__ = __mul__
 
     def __sub__(self, other: Expression | float | Fraction) -> Expression:
-        return plain_difference(self, as_expression(other).simplified()).without_subtraction()
+        return _plain_difference(self, as_expression(other).simplified()).without_subtraction()
 
     def __rsub__(self, other: float | Fraction) -> Expression:
         return as_expression(other) - self
@@ -202,7 +202,7 @@ class Expression:
 
     def is_one(self) -> bool:
         """Whether it equals 1, whatever the parameters."""
-        difference = plain_difference(self.simplified(), ONE).levelled()
+        difference = _plain_difference(self.simplified(), ONE).levelled()
         return all(-ROUNDING_ERROR < coefficient < ROUNDING_ERROR for coefficient in difference.terms.values())
 
     def text(self, order: Sequence[str] = ()) -> str:
@@ -271,20 +271,20 @@ def total(values: Iterable[Expression | float | Fraction]) -> Expression:
     return Expression(terms)
 
 
-def plain_difference(first: Expression, second: Expression) -> Expression:
-    """`first - second` with its negative terms left in. For long expressions, `-` is much slower."""
-    terms = dict(first.terms)
-    for monomial, coefficient in second.terms.items():
-        _add_term(terms, monomial, -coefficient)
-    return Expression(terms)
-
-
 def choices_among(expressions: Iterable[Expression | Ratio]) -> list[Choice]:
     """The probabilities and simplexes that any of them uses, in order of appearance."""
     found = []
     for expression in expressions:
         found += expression.choices()
     return list(dict.fromkeys(found))
+
+
+def _plain_difference(first: Expression, second: Expression) -> Expression:
+    """`first - second`, with its negative terms left in."""
+    terms = dict(first.terms)
+    for monomial, coefficient in second.terms.items():
+        _add_term(terms, monomial, -coefficient)
+    return Expression(terms)
 
 
 def _intended_fraction(value: float) -> Fraction:
