@@ -6,6 +6,7 @@ from epclab.language.paths import PathModel, Regression
 from epclab.language.priors import Normal
 from epclab.models._classics import cjs
 
+# Two columns of 0 and 1, for bears whose use of space is unknown and for pelagic ones. The rest are the reference.
 SPACE_USE = "unknown + pelagic"
 # What simulations start from: values near the posterior means for the Svalbard data.
 EXAMPLE = {
@@ -38,14 +39,38 @@ EXAMPLE = {
 
 
 def litter_size() -> PathModel:
-    """The published path model. Its data are `epc.datasets.litter_size()`; fit it with `epc.sample`."""
+    """Do twins pay? A path model from the size of a Svalbard polar bear mother to the survival of her cubs.
+
+    Four regressions explain the mother's length, her litter size, her girth and the mass of each cub, each by those
+    before it and by covariates such as her age. All four bear on cub survival, in a Cormack-Jolly-Seber model: bears
+    are alive or dead, and are seen or not.
+
+    Fit it with `epc.sample`, to the data from `epc.datasets.litter_size` or to those from `epc.litters.simulate`.
+
+    Returns
+    -------
+    PathModel
+
+    References
+    ----------
+    Naciri M, Aars J, Andersen M, Blanchet M-A, Derocher AE, Gamelon M, Wiig Ø, Cubaynes S. Offspring number, size,
+    and survival: state-dependent optimization of litter size in a long-lived capital breeder. Ecosphere.
+
+    Examples
+    --------
+    What the size of a litter acts on:
+
+    >>> model = epc.models.litter_size()
+    >>> [response for cause, response in model.paths if cause == "litter_size"]
+    ['girth', 'mass', 'survival']
+    """
     regressions = {
         "length": Regression("litters", f"~ 0 + mother_age + {SPACE_USE} + (1 | cohort)"),
         "litter_size": Regression(
             "litters",
             {
-                2: f"~ 0 + mother_age + length + I(length ** 2) + I(mother_age == 'young'):day + {SPACE_USE} + (1 | "
-                "year)",
+                2: f"~ 0 + mother_age + length + I(length ** 2) + I(mother_age == 'young'):day"
+                f" + {SPACE_USE} + (1 | year)",
                 3: "~ 0 + mother_age + length",
             },
             prior_sd=1.5,
@@ -62,15 +87,15 @@ def litter_size() -> PathModel:
         ),
     }
     survival = cjs().vary(
-        phi="~ 0 + stage + cub:(mass + I(litter_size > 1) + length + girth + day + male + mother_unknown + "
-        "mother_pelagic)"
+        phi="~ 0 + stage"
+        " + cub:(mass + I(litter_size > 1) + length + girth + day + male + mother_unknown + mother_pelagic)"
         " + older_male + older_unknown + older_pelagic",
         p=f"~ {SPACE_USE} + independent_male + (1 | time)",
     )
     return PathModel(
-        "litter size",
-        regressions,
-        survival.with_priors({"phi": Normal(0, 1.5), "p": Normal(0, 1.5)}),
+        name="litter size",
+        regressions=regressions,
+        survival=survival.with_priors({"phi": Normal(0, 1.5), "p": Normal(0, 1.5)}),
         citation="Naciri M, Aars J, Andersen M, Blanchet M-A, Derocher AE, Gamelon M, Wiig Ø, Cubaynes S. Offspring "
         "number, size, and survival: state-dependent optimization of litter size in a long-lived capital breeder. "
         "Ecosphere.",

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import pandas as pd
 
 from epclab._errors import InputError
 from epclab.language.chains import product
+from epclab.language.expressions import Expression
 from epclab.language.model import Model
 from epclab.language.parameters import probabilities, probability, simplex
 from epclab.language.priors import Between
@@ -90,7 +89,10 @@ def _example(free_fates: bool) -> dict[str, float]:
     """In the order in which tables list the parameters."""
     example: dict[str, float] = {}
     for name, value in EXAMPLE.items():
-        example |= TWINS_EXAMPLE if free_fates and name == "s2" else {name: value}
+        if free_fates and name == "s2":
+            example |= TWINS_EXAMPLE
+        else:
+            example[name] = value
     return example
 
 
@@ -151,16 +153,28 @@ def _field_season(siblings_together: bool) -> list[Step]:
         symbol="E₁",
         columns=[*SIGHTINGS, "dead"],
     )
-    capture = Step("capture", {s: {s: p, "not seen": ...} for s in SIGHTINGS} | {"dead": "not seen"}, symbol="E₂")
+    sightings = {sighting: {sighting: p, "not seen": ...} for sighting in SIGHTINGS}
+    capture = Step("capture", {**sightings, "dead": "not seen"}, symbol="E₂")
     return [departure, capture]
 
 
-def _derived(year: list[Step], free_fates: bool) -> dict[str, Any]:
-    """Litter survival, and the young that a female now alone has raised three years later."""
-    lone = Step("now", {"A": "A"})
-    fates = product([lone, *year * 3]).cells["A"]
-    raised = {"raise_0": 1 + (fates["AS1"] + fates["AS2"]) * -1, "raise_1": fates["AS1"], "raise_2": fates["AS2"]}
-    return {"l02": 1 - twins_none if free_fates else 1 - (1 - s2) ** 2, "l12": 1 - (1 - s4) ** 2, **raised}
+def young_raised(year: list[Step], *, alone: str, with_one: str, with_two: str) -> dict[str, Expression]:
+    """The chances that a female now alone has raised no young, one or two, three years later."""
+    now = Step("now", {alone: alone})
+    fates = product([now, *year, *year, *year]).cells[alone]
+    one = fates[with_one]
+    two = fates[with_two]
+    # 1 - (one + two) would search for a form without negative terms, which takes long and only a cell needs.
+    none = -1 * (one + two) + 1
+    return {"raise_0": none, "raise_1": one, "raise_2": two}
+
+
+def _derived(year: list[Step], free_fates: bool) -> dict[str, Expression]:
+    """The survival of a twin litter (at least one of the two lives), and the young raised."""
+    twin_cubs_die = twins_none if free_fates else (1 - s2) ** 2
+    twin_yearlings_die = (1 - s4) ** 2
+    raised = young_raised(year, alone="A", with_one="AS1", with_two="AS2")
+    return {"l02": 1 - twin_cubs_die, "l12": 1 - twin_yearlings_die, **raised}
 
 
 def polar_bear(
@@ -172,26 +186,59 @@ def polar_bear(
     first_departure: bool = False,
     free_fates: bool = False,
 ) -> Model:
-    """The family model of the Svalbard case study, with β4 = β3, γ2 = γ1 and γ4 = γ3.
+    """Polar bear families in Svalbard: the survival of mothers and young, breeding and litter size.
+
+    Cubs stay with their mother until they are two, so the unit is a female with her litter. The 12 states are
+    independent young aged two to five (J2, J3, SA4, SA5); mothers with one or two cubs (A01, A02), yearlings (A11,
+    A12) or two-year-olds (AS1, AS2); adults alone (A); and dead (D). Each year females survive, the young survive
+    and grow, and females without dependent young breed, with one cub or two.
+
+    Event 0 is not seen, and events 1 to 11 are the living states as they appear at capture. But a two-year-old may
+    have left by then, with a probability α that rises with the covariate "day". So a female caught alone may have
+    raised young that spring.
+
+    As in the case study, β4 = β3, γ2 = γ1 and γ4 = γ3. `Model.untie` frees them.
 
     Parameters
     ----------
-    ordered
+    ordered : bool, optional
         Keep s1 ≤ s3 ≤ φ and s2 ≤ s4 ≤ φ. Under `sample`, as in the paper, s3 is uniform between s1 and φ, and s4
         between s2 and φ.
-    siblings_together
+    siblings_together : bool, optional
         Twins leave their mother on the same day, and not independently.
-    departure
+    departure : pandas.DataFrame, optional
         A weaning table (columns `day`, and `departed` as 0 or 1) from which to fit the departure curve. The
         default is the Svalbard curve.
-    joint_departure
+    joint_departure : bool, optional
         Estimate the curve together with the rest, so that its uncertainty carries through. Needs `departure`.
-    first_departure
+    first_departure : bool, optional
         Allow for young that had left before the first capture. Each state's share at first capture is then
         estimated, and first events count in the likelihood. The paper takes the first event as the state.
-    free_fates
+    free_fates : bool, optional
         Let twin cubs live or die together more (or less) often than chance would have it. The three shares
         twins_both, twins_one and twins_none replace s2, and the order on s4 is then just s4 ≤ φ.
+
+    Returns
+    -------
+    Model
+        Its derived quantities are l02 and l12, the chances that at least one twin cub or twin yearling survives; and
+        raise_0 to raise_2, the chances that a female now alone has raised that many young three years later.
+
+    References
+    ----------
+    Cubaynes S, Aars J, Yoccoz NG, Pradel R, Wiig Ø, Ims RA, Gimenez O (2021). Modeling the demography of species
+    providing extended parental care. Ecology and Evolution. doi:10.1002/ece3.7296
+
+    Examples
+    --------
+    >>> model = epc.models.polar_bear()
+    >>> list(model.steps)
+    ['survival', 'growth', 'breeding', 'litter size', 'departure', 'capture']
+
+    A mother of two cubs survives, and so does just one of them:
+
+    >>> model.transition().at["A02", "A11"]
+    '2·φ·s₂·(1−s₂)'
     """
     if joint_departure and departure is None:
         raise InputError("joint_departure needs a weaning table, as in departure=epc.datasets.weaning().")
@@ -219,7 +266,8 @@ def polar_bear(
     elif joint_departure:
         model = model.with_trials("alpha", weaning_trials(departure), outcome="departed")
     else:
-        model = model.fix({f"alpha:{name}": value for name, value in departure_curve(departure).estimate.items()})
+        curve = departure_curve(departure)
+        model = model.fix({f"alpha:{name}": value for name, value in curve.estimate.items()})
     if not ordered:
         return model
     model = model.order("s1", "s3", "phi").with_priors({"s3": Between("s1", "phi")})
