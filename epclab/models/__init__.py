@@ -1,6 +1,8 @@
 """Published models, one to a file, and extensions that apply to any model."""
 
-from epclab.models._beluga import beluga, beluga_simple
+from epclab.models._beluga import beluga
+from epclab.models._beluga_simple import beluga_simple
+from epclab.models._catalogue import named
 from epclab.models._classics import breeding, cjs, multistate, recoveries
 from epclab.models._departure import departure_curve
 from epclab.models._extensions import age_classes, by_state, random_effect, trap_dependence
@@ -9,11 +11,29 @@ from epclab.models._litter_size import litter_size
 from epclab.models._mixture import mixture
 from epclab.models._polar_bear import polar_bear
 from epclab.models._polar_bear_2019 import polar_bear_2019
+from epclab.models._published import published
 from epclab.models._roe_deer import roe_deer
-from epclab.models._scenarios import named, published, scenarios
+from epclab.models._scenarios import scenarios
 
 __all__ = [
-    "age_classes", "beluga", "beluga_simple", "breeding", "by_state", "cjs", "departure_curve", "family", "litter_size",
-    "mixture", "multistate", "named", "polar_bear", "polar_bear_2019", "published", "random_effect", "recoveries",
-    "roe_deer", "scenarios", "trap_dependence",
-]  # fmt: skip
+    "age_classes",
+    "beluga",
+    "beluga_simple",
+    "breeding",
+    "by_state",
+    "cjs",
+    "departure_curve",
+    "family",
+    "litter_size",
+    "mixture",
+    "multistate",
+    "named",
+    "polar_bear",
+    "polar_bear_2019",
+    "published",
+    "random_effect",
+    "recoveries",
+    "roe_deer",
+    "scenarios",
+    "trap_dependence",
+]
