@@ -1,6 +1,7 @@
 """Independent answers: sums over every path of states, with matrices written out in plain NumPy."""
 
 import itertools
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,89 +9,150 @@ import epclab as epc
 
 
 def path_probabilities(history, start, transition, emission):
-    """`start` weighs the states at first capture. The other two take the occasion, and None is no survey."""
+    """The probability of the history together with each path of states, from first capture on.
+
+    `start` weighs the states at first capture. `transition` and `emission` give the matrices of an occasion. In the
+    history, None is an occasion without a survey.
+    """
     first = next(t for t, event in enumerate(history) if event)
+    states = range(len(start))
     found = {}
-    for path in itertools.product(range(len(start)), repeat=len(history) - first):
+    for path in itertools.product(states, repeat=len(history) - first):
         chance = start[path[0]]
-        for t, (before, now) in enumerate(itertools.pairwise(path), first + 1):
-            chance *= transition(t - 1)[before, now] * (1 if history[t] is None else emission(t)[now, history[t]])
+        for t, (before, now) in enumerate(itertools.pairwise(path), start=first + 1):
+            observed = 1 if history[t] is None else emission(t)[now, history[t]]
+            chance *= transition(t - 1)[before, now] * observed
         found[path] = chance
     return found
 
 
-def random_model(rng):
-    """A sparse model with uncertain events, and beside it its values and matrices (start by event, T, E)."""
-    living, sightings = [f"S{k}" for k in range(rng.integers(1, 4))], [f"e{k}" for k in range(rng.integers(1, 4))]
-    states, events, values = [*living, "D"], ["not seen", *sightings], {}
+class RandomRow(NamedTuple):
+    cells: dict  # as a step takes them
+    numbers: np.ndarray  # the same, with an element for every option
+    values: dict  # of its parameters
 
-    def row(name, options):
-        chosen = sorted(rng.choice(len(options), rng.integers(1, len(options) + 1), replace=False))
-        shares, numbers = rng.dirichlet(np.full(len(chosen), 3.0)), np.zeros(len(options))
-        numbers[chosen] = shares
-        if len(chosen) == 1:
-            return options[chosen[0]], numbers
-        members = [f"{name}_{k}" for k in chosen]
-        values.update(zip(members, shares))
-        return dict(zip([options[k] for k in chosen], epc.simplex(name, members))), numbers
+
+class RandomModel(NamedTuple):
+    model: epc.Model
+    values: dict
+    start: np.ndarray  # first events by states
+    transition: np.ndarray
+    observation: np.ndarray
+
+
+def random_row(rng, name, options):
+    """Random shares for a random few of the options."""
+    count = rng.integers(1, len(options) + 1)
+    chosen = sorted(rng.choice(len(options), count, replace=False))
+    shares = rng.dirichlet(np.full(count, 3.0))
+    numbers = np.zeros(len(options))
+    numbers[chosen] = shares
+    destinations = [options[k] for k in chosen]
+    if count == 1:
+        return RandomRow(cells={destinations[0]: 1}, numbers=numbers, values={})
+    members = [f"{name}_{k}" for k in chosen]
+    cells = dict(zip(destinations, epc.simplex(name, members)))
+    return RandomRow(cells=cells, numbers=numbers, values=dict(zip(members, shares)))
+
+
+def random_model(rng):
+    """A sparse model with uncertain events, and beside it its values and its matrices in numbers."""
+    living = [f"S{k}" for k in range(rng.integers(1, 4))]
+    sightings = [f"e{k}" for k in range(rng.integers(1, 4))]
+    states = [*living, "D"]
+    events = ["not seen", *sightings]
+
+    values = {"phi": rng.uniform(0.3, 0.9), "p": rng.uniform(0.2, 0.8)}
+    moves = {state: random_row(rng, f"m{state}", living) for state in living}
+    marks = {state: random_row(rng, f"a{state}", sightings) for state in living}
+    initial = random_row(rng, "pi", living)
+    for row in [*moves.values(), *marks.values(), initial]:
+        values |= row.values
+    # Every second state survives with phi squared, so that powers are tried too.
+    powers = {state: 1 + k % 2 for k, state in enumerate(living)}
 
     phi, p = epc.probabilities("phi p")
-    values.update(phi=rng.uniform(0.3, 0.9), p=rng.uniform(0.2, 0.8))
-    moves, marks = [row(f"m{s}", living) for s in living], [row(f"a{s}", sightings) for s in living]
-    initial, shares = row("pi", living)
-    survive = {s: {s: phi ** (1 + k % 2), "D": ...} for k, s in enumerate(living)}
-    model = epc.Model(
-        "random",
-        [epc.Step("survive", survive), epc.Step("move", {s: cells for s, (cells, _) in zip(living, moves)})],
-        [
-            epc.Step("catch", {s: {s: p, "not seen": ...} for s in living} | {"D": "not seen"}),
-            epc.Step("mark", {s: cells for s, (cells, _) in zip(living, marks)}),
-        ],
-        states=states,
-        events=events,
-        initial=initial if isinstance(initial, dict) else {initial: 1},
-    )
-    T, E, start = (
-        np.zeros((len(states),) * 2),
-        np.zeros((len(states), len(events))),
-        np.zeros((len(events), len(states))),
-    )
-    T[-1, -1] = E[-1, 0] = 1
-    for k in range(len(living)):
-        alive = values["phi"] ** (1 + k % 2)
-        T[k], E[k] = [*(alive * moves[k][1]), 1 - alive], [1 - values["p"], *(values["p"] * marks[k][1])]
-        start[1:, k] = shares[k] * marks[k][1]
-    return model, values, start, T, E
+    survive = epc.Step("survive", {state: {state: phi ** powers[state], "D": ...} for state in living})
+    move = epc.Step("move", {state: row.cells for state, row in moves.items()})
+    catch = epc.Step("catch", {state: {state: p, "not seen": ...} for state in living} | {"D": "not seen"})
+    mark = epc.Step("mark", {state: row.cells for state, row in marks.items()})
+    model = epc.Model("random", [survive, move], [catch, mark], states=states, events=events, initial=initial.cells)
+
+    start = np.zeros((len(events), len(states)))
+    transition = np.zeros((len(states), len(states)))
+    observation = np.zeros((len(states), len(events)))
+    for k, state in enumerate(living):
+        survival = values["phi"] ** powers[state]
+        start[1:, k] = initial.numbers[k] * marks[state].numbers
+        transition[k, :-1] = survival * moves[state].numbers
+        transition[k, -1] = 1 - survival
+        observation[k, 0] = 1 - values["p"]
+        observation[k, 1:] = values["p"] * marks[state].numbers
+    transition[-1, -1] = 1  # the dead stay dead,
+    observation[-1, 0] = 1  # and are not seen
+    return RandomModel(model, values, start, transition, observation)
 
 
-def bear_matrices(v, day):
-    """The paper's equations, multiplied out by hand."""
-    J2, J3, SA4, SA5, A01, A02, A11, A12, AS1, AS2, A, D = range(12)
-    T, E = np.zeros((12, 12)), np.zeros((12, 12))
+J2, J3, SA4, SA5, A01, A02, A11, A12, AS1, AS2, A, D = range(12)
 
-    def breeds(state, share, beta, gamma):
-        T[state, [A01, A02, A]] += share * np.array([beta * gamma, beta * (1 - gamma), 1 - beta])
 
-    T[J2, J3] = T[J3, SA4] = 1
-    T[SA4, SA5] = 1 - v["kappa"]
-    for state, share in [(SA4, v["kappa"]), (SA5, 1), (AS1, 1), (AS2, 1), (A, 1)]:
-        breeds(state, share, v["beta3"], v["gamma3"])
-    for one, two, to_one, to_two, single, twin, beta in [
-        (A01, A02, A11, A12, v["s1"], v["s2"], v["beta1"]),
-        (A11, A12, AS1, AS2, v["s3"], v["s4"], v["beta2"]),
-    ]:
-        T[one, to_one], T[two, to_one], T[two, to_two] = single, 2 * twin * (1 - twin), twin**2
-        breeds(one, 1 - single, beta, v["gamma1"])
-        breeds(two, (1 - twin) ** 2, beta, v["gamma1"])
-    T *= v["phi"]
+def bear_matrices(values, day):
+    """The transition and observation matrices from the paper's equations, multiplied out by hand."""
+    return _bear_transition(values), _bear_observation(values, day)
+
+
+def _bear_transition(values):
+    s1, s2, s3, s4 = (values[name] for name in ("s1", "s2", "s3", "s4"))
+    T = np.zeros((12, 12))
+
+    def may_breed(state, share, beta, gamma):
+        """This share of the females in the state has no young to care for."""
+        breeds = values[beta]
+        single = values[gamma]
+        T[state, [A01, A02, A]] += share * np.array([breeds * single, breeds * (1 - single), 1 - breeds])
+
+    T[J2, J3] = 1
+    T[J3, SA4] = 1
+    T[SA4, SA5] = 1 - values["kappa"]
+    may_breed(SA4, values["kappa"], "beta3", "gamma3")
+    for state in (SA5, AS1, AS2, A):
+        may_breed(state, 1, "beta3", "gamma3")
+
+    T[A01, A11] = s1
+    may_breed(A01, 1 - s1, "beta1", "gamma1")
+    T[A02, A11] = 2 * s2 * (1 - s2)
+    T[A02, A12] = s2**2
+    may_breed(A02, (1 - s2) ** 2, "beta1", "gamma1")
+
+    T[A11, AS1] = s3
+    may_breed(A11, 1 - s3, "beta2", "gamma1")
+    T[A12, AS1] = 2 * s4 * (1 - s4)
+    T[A12, AS2] = s4**2
+    may_breed(A12, (1 - s4) ** 2, "beta2", "gamma1")
+
+    T *= values["phi"]
     T[:, D] = 1 - T.sum(axis=1)
-    a = 1 / (1 + np.exp(3.56486 - 0.03803 * day))
-    E[range(11), range(1, 12)] = 1
-    E[AS1, 9:], E[AS2, 9:] = [1 - a, 0, a], [2 * a * (1 - a), (1 - a) ** 2, a**2]
-    E *= v["p"]
+    return T
+
+
+def _bear_observation(values, day):
+    left = 1 / (1 + np.exp(3.56486 - 0.03803 * day))
+    E = np.zeros((12, 12))
+    for state in range(D):  # the code of a living state's event is one more than its position
+        E[state, state + 1] = 1
+    with_one_two_or_no_young = [AS1 + 1, AS2 + 1, A + 1]
+    E[AS1, with_one_two_or_no_young] = [1 - left, 0, left]
+    E[AS2, with_one_two_or_no_young] = [2 * left * (1 - left), (1 - left) ** 2, left**2]
+    E *= values["p"]
     E[:, 0] = 1 - E.sum(axis=1)
-    return T, E
+    return E
 
 
 def finite_differences(function, point, step=1e-6):
-    return np.array([(function(point + h)[0] - function(point - h)[0]) / (2 * step) for h in step * np.eye(len(point))])
+    """The gradient by central differences, of a function that returns its value and its own gradient."""
+    slopes = []
+    for shift in step * np.eye(len(point)):
+        above = function(point + shift)[0]
+        below = function(point - shift)[0]
+        slopes.append((above - below) / (2 * step))
+    return np.array(slopes)

@@ -1,4 +1,5 @@
 import pickle
+from math import comb
 
 import numpy as np
 import pandas as pd
@@ -30,26 +31,19 @@ def test_a_state_without_a_row_passes_through():
 def test_bear_matrices_match_the_equations(numbers, day):
     values = dict(zip(BEAR.example, numbers))
     T, E = bear_matrices(values, day)
-    assert np.allclose(BEAR.transition(values), T) and np.allclose(BEAR.observation(values, {"day": day}), E)
+    assert np.allclose(BEAR.transition(values), T)
+    assert np.allclose(BEAR.observation(values, {"day": day}), E)
 
 
 def test_bear_steps_have_the_papers_shapes():
-    assert [step.matrix().shape for step in BEAR.steps.values()] == [
-        (12, 12),
-        (12, 13),
-        (13, 16),
-        (16, 12),
-        (12, 12),
-        (12, 12),
-    ]
+    shapes = [step.matrix().shape for step in BEAR.steps.values()]
+    assert shapes == [(12, 12), (12, 13), (13, 16), (16, 12), (12, 12), (12, 12)]
     assert BEAR.product("breeding").matrix().at["A02", "B/A0-"] == "φ·(1−s₂)²·β₁"
     assert (BEAR.transition(BEAR.example) > 0).sum().sum() == 48
 
 
 @pytest.mark.parametrize("count", range(1, 7))
 def test_a_binomial_that_sums_to_one_cancels(count):
-    from math import comb
-
     whole = sum(comb(count, k) * psi**k * (1 - psi) ** (count - k) * p for k in range(count + 1))
     assert repr(whole.simplified()) == "p"
 
@@ -57,6 +51,18 @@ def test_a_binomial_that_sums_to_one_cancels(count):
 def test_the_rest_of_a_row_keeps_its_precision():
     step = epc.Step("twins", {"two": {"both": phi**2, "one": 2 * phi * (1 - phi), "none": ...}})
     assert step.matrix({"phi": 1 - 2**-30}).at["two", "none"] == 2**-60
+
+
+SEEN_OR_NOT = {"seen": p, "not seen": ...}
+ANOTHER_PHI = epc.probability("phi", "other")
+
+
+def with_second_step(rows):
+    return epc.Model("mine", [SURVIVE, epc.Step("second", rows)], SEE)
+
+
+def with_capture(rows):
+    return epc.Model("mine", SURVIVE, epc.Step("capture", rows))
 
 
 @pytest.mark.parametrize(
@@ -67,29 +73,11 @@ def test_the_rest_of_a_row_keeps_its_precision():
         (lambda: epc.Step("s", {"a": {"a": phi, "b": psi, "c": ...}}), "can be negative.*simplex"),
         (lambda: epc.Step("s", {"a": {"a": ..., "b": ...}}), "only once"),
         (lambda: epc.Step("s", {"a": {"a": "phi", "b": ...}}), "row 'a'.*cannot stand in a matrix"),
-        (
-            lambda: epc.Model("m", [SURVIVE, epc.Step("x", {"yung": "adult"})], SEE),
-            "row 'yung': expected one of the columns of step 'survival'",
-        ),
-        (lambda: epc.Model("m", [SURVIVE, epc.Step("x", {"young": "adlt"})], SEE), "row 'young' leads to 'adlt'"),
-        (
-            lambda: epc.Model("m", SURVIVE, epc.Step("c", {"young": {"Y": p, "not seen": ...}})),
-            "row 'adult' is missing",
-        ),
-        (
-            lambda: epc.Model(
-                "m",
-                SURVIVE,
-                epc.Step("c", dict.fromkeys(["young", "adult"], {"s": p, "not seen": ...}) | {"dead": "not seen"}),
-            ),
-            "entry=",
-        ),
-        (
-            lambda: epc.Model(
-                "m", [SURVIVE, epc.Step("x", {"young": {"adult": epc.probability("phi", "other"), "young": ...}})], SEE
-            ),
-            "share the name phi",
-        ),
+        (lambda: with_second_step({"yung": "adult"}), "row 'yung': expected one of the columns of step 'survival'"),
+        (lambda: with_second_step({"young": "adlt"}), "row 'young' leads to 'adlt'"),
+        (lambda: with_capture({"young": SEEN_OR_NOT}), "row 'adult' is missing"),
+        (lambda: with_capture({"young": SEEN_OR_NOT, "adult": SEEN_OR_NOT, "dead": "not seen"}), "entry="),
+        (lambda: with_second_step({"young": {"adult": ANOTHER_PHI, "young": ...}}), "share the name phi"),
         (lambda: BEAR.fix(kapa=0), "Did you mean 'kappa'"),
         (lambda: BEAR.fix(kappa=1.2), "between 0 and 1"),
         (lambda: BEAR.tie(beta3="beta4"), "already follows"),
@@ -120,17 +108,22 @@ def test_a_formula_is_never_run_as_python(term):
 
 def test_models_are_values():
     changed = BEAR.fix(kappa=0).tie(s2="s1").untie("beta4")
-    assert epc.models.polar_bear() == BEAR != changed == pickle.loads(pickle.dumps(changed))
+    assert epc.models.polar_bear() == BEAR
+    assert changed != BEAR
+    assert pickle.loads(pickle.dumps(changed)) == changed
     assert set(BEAR.example) ^ set(changed.example) == {"kappa", "s2", "beta4"}
-    assert changed.transition().at["A02", "A12"] == "φ·s₁²" and changed.transition().at["SA4", "A"] == "0"
+    assert changed.transition().at["A02", "A12"] == "φ·s₁²"
+    assert changed.transition().at["SA4", "A"] == "0"
     assert changed.unfix("kappa").untie("s2").tie(beta4="beta3") == BEAR
 
 
 def test_a_member_of_a_simplex_may_be_left_out_or_fixed():
     model = epc.models.multistate(3).fix(psi_1_3=0, psi_2_1=0.2)
-    values = {k: v for k, v in model.example.items() if k != "psi_1_1"} | {"psi_1_2": 0.4}
+    values = model.example | {"psi_1_2": 0.4}
+    del values["psi_1_1"]
     moves = model.steps["movement"].matrix(values)
-    assert np.allclose(moves.loc["1"], [0.6, 0.4, 0, 0]) and moves.at["2", "1"] == pytest.approx(0.2)
+    assert np.allclose(moves.loc["1"], [0.6, 0.4, 0, 0])
+    assert moves.at["2", "1"] == pytest.approx(0.2)
 
 
 def test_varying_parameters_at_given_covariates():
@@ -144,9 +137,8 @@ def test_varying_parameters_at_given_covariates():
 
 def test_esurge_patterns():
     step = epc.Step.from_pattern("moves", "* y y\n- * y\n- - *", ["A", "B", "C"], ["A", "B", "C"], parameter="psi")
-    assert np.allclose(
-        step.matrix({"psi_A_B": 0.2, "psi_A_C": 0.3, "psi_B": 0.1}), [[0.5, 0.2, 0.3], [0, 0.9, 0.1], [0, 0, 1]]
-    )
+    moves = step.matrix({"psi_A_B": 0.2, "psi_A_C": 0.3, "psi_B": 0.1})
+    assert np.allclose(moves, [[0.5, 0.2, 0.3], [0, 0.9, 0.1], [0, 0, 1]])
     with pytest.raises(epc.InputError, match="row 'A'.*exactly one"):
         epc.Step.from_pattern("moves", "y y; - *", ["A", "B"], ["A", "B"])
 
@@ -160,13 +152,11 @@ def test_names_stay_text_in_html():
         epc.Step("c", {nasty: {"s": p, "not seen": ...}, "d": "not seen"}),
     )
     data = epc.simulate(model, model.example, occasions=4, releases=20, seed=1)
-    for shown in (
-        model,
-        model.steps[nasty],
-        data.replace(ids=[f"{nasty}{k}" for k in range(80)]),
-        epc.fit(model, data),
-    ):
-        assert "<script>" not in shown._repr_html_() and "&lt;script&gt;" in shown._repr_html_()
+    with_nasty_ids = data.replace(ids=[f"{nasty}{k}" for k in range(80)])
+    for shown in (model, model.steps[nasty], with_nasty_ids, epc.fit(model, data)):
+        page = shown._repr_html_()
+        assert "<script>" not in page
+        assert "&lt;script&gt;" in page
 
 
 @pytest.mark.parametrize(
@@ -186,7 +176,8 @@ def test_too_many_terms_are_counted_and_refused(formula):
 
 
 def test_too_many_coefficients_are_refused_before_any_is_made(monkeypatch):
-    cjs, covariates = epc.models.cjs(), {"site": [f"s{k}" for k in range(100)], "x": np.arange(100.0)}
+    cjs = epc.models.cjs()
+    covariates = {"site": [f"s{k}" for k in range(100)], "x": np.arange(100.0)}
     data = epc.Histories(np.ones((100, 50), int), covariates)
     monkeypatch.delattr("formulaic.model_matrix")
     with pytest.raises(epc.InputError, match="at least 4,900 parameters"):
@@ -195,9 +186,11 @@ def test_too_many_coefficients_are_refused_before_any_is_made(monkeypatch):
 
 @pytest.mark.parametrize("formula", ["a + b", "a * b + x", "0 + a:b + c", "a:x + b:c:x", "(a + b + c)**2", "a / b + x"])
 def test_the_count_of_coefficients_is_that_of_the_design(formula):
-    covariates = {"x": np.arange(12.0)} | {
-        name: pd.Categorical(np.arange(12) % levels) for name, levels in {"a": 2, "b": 3, "c": 4}.items()
-    }
+    rows = 12
+    levels = {"a": 2, "b": 3, "c": 4}
+    covariates = {name: pd.Categorical(np.arange(rows) % count) for name, count in levels.items()}
+    covariates["x"] = np.arange(rows, dtype=float)
     parsed = parse_formula(f"~ {formula}")
-    counted = count_columns([[factor.text for factor in term] for term in parsed.terms], {"a": 2, "b": 3, "c": 4})
-    assert counted == len(parsed.design(covariates, 12)[0])
+    terms = [[factor.text for factor in term] for term in parsed.terms]
+    columns, _ = parsed.design(covariates, rows)
+    assert count_columns(terms, levels) == len(columns)
