@@ -7,6 +7,8 @@ import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from epclab._errors import InputError
 
 
@@ -135,7 +137,7 @@ class Dirichlet:
     >>> model = sites.with_priors({"psi_A": epc.priors.Dirichlet([8, 1, 1])})
     """
 
-    weights: float | Sequence[float] = 1.0
+    weights: float | Sequence[float] | np.ndarray = 1.0
 
     def __post_init__(self) -> None:
         weights: tuple[object, ...]
