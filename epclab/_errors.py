@@ -281,6 +281,8 @@ def _alternatives(annotation: object) -> list[object]:
 
 
 def _fits(value: object, one_type: object) -> bool:
+    if one_type is float and isinstance(value, bool):  # Python would count true as the number 1
+        return False
     if one_type in _WHAT_TO_TYPE:
         return isinstance(value, _WHAT_TO_TYPE[one_type].classes)
     if not isinstance(one_type, type):

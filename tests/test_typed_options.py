@@ -66,6 +66,7 @@ def test_a_value_of_the_right_type_is_accepted(name, value):
         ("occasions", None, "It must be a list like [a, b]."),
         ("codes", ["Y"], "It must be like {a: b}."),
         ("level", "high", "It must be a number."),
+        ("level", True, "It must be a number."),
         ("repeat", 1, "It must be text."),
         ("table", "weaning.csv", "It must be set from Python."),
         ("source", "birds.csv", "There is no option 'source'."),
