@@ -127,8 +127,9 @@ def dates(table: Table, columns: Sequence[Column], day_first: bool | None) -> li
     texts: set[str] = set()
     for column in columns:
         texts.update(text for text in column.texts if not is_missing(text))
-    is_day_first = _is_day_first(table, sorted(texts)) if day_first is None else day_first is not False
-    date_of = {text: parse_date(text, is_day_first) for text in texts}
+    if day_first is None:
+        day_first = _is_day_first(table, sorted(texts))
+    date_of = {text: parse_date(text, day_first) for text in texts}
     unreadable = {text for text, date in date_of.items() if date is None}
     if unreadable:
         problems = []

@@ -165,6 +165,12 @@ def test_ambiguous_dates_are_never_guessed(read):
     assert read(text, day_first=True).covariates["day"].tolist() == [[124, 93]]
 
 
+@pytest.mark.parametrize("no", [False, np.False_, 0])
+def test_any_way_of_saying_no_puts_the_month_first(read, no):
+    text = "id,1981,1982,date_1981,date_1982\na,1,1,04/05/1981,03/04/1982"
+    assert read(text, day_first=no).covariates["day"].tolist() == [[95, 63]]
+
+
 @pytest.mark.parametrize(
     "name, content, message",
     [
