@@ -8,6 +8,7 @@ import pytest
 import rdata
 
 import epclab as epc
+from epclab._errors import check_options
 
 CJS = epc.models.cjs()
 
@@ -98,6 +99,11 @@ def test_a_doubt_names_the_argument_that_settles_it(read, text, named, animals, 
     assert guessed.warnings == tuple(str(warning.message) for warning in caught)
     assert caught[0].filename.endswith("conftest.py")
     assert spelled(read(lines(text), **answer)) == then
+
+
+@pytest.mark.parametrize("reader", [epc.read_histories, epc.read_captures])
+def test_the_advice_to_keep_equal_steps_can_be_typed_as_an_option(reader):
+    check_options(reader, {"intervals": 1}, "option", skip=1)
 
 
 def test_two_digit_years_cross_the_century(read):
