@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -48,7 +47,7 @@ def read_histories(
     codes: Mapping[str, int] | None = None,
     recoveries: bool | None = None,
     blank: str | None = None,
-    dates: Source | Any = None,
+    dates: Source | None = None,
     day_first: bool | None = None,
     occasions: Sequence[object] | np.ndarray | None = None,
     intervals: Sequence[float] | np.ndarray | float | None = None,
