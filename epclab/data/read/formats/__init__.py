@@ -7,7 +7,7 @@ To add a format, change only this folder. `r_files.py` and `excel_files.py` are 
 2. Write `_read(file, options)`, which returns `from_frame(frame, options.header, file.account)` for a DataFrame, or
    `from_rows(rows, options.header, file.account, unit="row")` for rows of cells. Both are in `../to_table/`. Use
    `file.text` for text and `choose_table` for `table=`, and meet a damaged file with `raise file.account.refuse(...)`.
-   Import any library inside the function, so that other formats do not wait for it.
+   Import any library inside the function, so that other formats do not wait, and list a new one in pyproject.toml.
 3. Describe the format with a `Format` (see `../file_format.py`), and put that at the top of `FORMATS`.
 
 The three readers, the command and the uploader then take it. tests/data/read/test_formats.py does all this for JSON.
