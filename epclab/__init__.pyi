@@ -33,10 +33,11 @@ from .engine.hidden_states.trace import forward_steps as forward_steps
 from .engine.likelihood import check as check, loglik as loglik
 from .engine.simulation.simulate import simulate as simulate
 from .inference.fit import fit as fit
+from .inference.prior_predictive import prior_predictive as prior_predictive
 from .inference.results.derived import derive as derive
 from .inference.results.fit import Fit as Fit
 from .inference.results.posterior import Posterior as Posterior
-from .inference.sample import prior_predictive as prior_predictive, sample as sample
+from .inference.sample import sample as sample
 from .language.model import Model as Model
 from .language.parameters import probabilities as probabilities, probability as probability, simplex as simplex
 from .language.paths import Regression as Regression

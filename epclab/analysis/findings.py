@@ -13,10 +13,11 @@ import pandas as pd
 from epclab._errors import FitWarning, InputError
 from epclab.analysis.goodness import FAILS_BELOW, GoodnessOfFit, goodness_of_fit
 from epclab.analysis.populations import demography
+from epclab.engine.checks.selection import selection_warning
 from epclab.inference.fit import fit
 from epclab.inference.results.fit import Fit
 from epclab.inference.results.places import Place, places_in_the_data
-from epclab.inference.results.result import Result, selection_warning, workings_of
+from epclab.inference.results.result import Result, workings_of
 from epclab.inference.sample import sample
 from epclab.language.expressions import Choice
 from epclab.language.factors import label

@@ -13,7 +13,7 @@ from __future__ import annotations
 import numpy as np
 
 from epclab.data.histories import Histories
-from epclab.engine.likelihood import Likelihood
+from epclab.engine.likelihood import build_likelihood
 from epclab.inference.results.fit import Fit
 from epclab.inference.results.result import workings_of
 
@@ -32,7 +32,7 @@ DECIMALS = 9
 def score(fit: Fit, data: Histories, rng: np.random.Generator) -> np.ndarray:
     """The slope of these data's log-likelihood at the fit's estimates, for each parameter that is free to move."""
     values = fit.values
-    likelihood = Likelihood(fit.model, data, fit.min_captures)
+    likelihood = build_likelihood(fit.model, data, fit.min_captures)
     layout = likelihood.layout
     _, slope = likelihood.natural(likelihood.binding.vector(values, rng))
 

@@ -100,7 +100,7 @@ def _young_raised(
 ) -> np.ndarray:
     """For each of these records, the young along one path of hidden states, drawn at the parameter vector `x`."""
     # (records, occasions). A state is negative outside the animal's history.
-    states = Passes(likelihood.records, x, records).sampled(1, rng)[0]
+    states = Passes(likelihood.records, likelihood.binding, x, records).sampled(1, rng)[0]
     # The distinct matrices (matrices, states, 1), and which of them applies: (records, occasions).
     young, which = likelihood.binding.matrices(young_by_state, x, records)
 

@@ -21,7 +21,6 @@ from epclab.inference.results.result import Shown, workings_of
 from epclab.language.constraints import choice_named
 from epclab.language.formula import base_name
 from epclab.language.model import Model, constraints_of, require_model, resolved_of, statement_of
-from epclab.language.step import choices_in
 from epclab.language.values import as_values, checked_probability
 
 # One simulated study of about this many animals stands for the average over many small ones.
@@ -301,7 +300,7 @@ def _line_of_decline(model: Model, name: str, start: float, decline: float, inte
     resolved = resolved_of(model)
     times = np.concatenate([[0.0], np.cumsum(intervals)])
     # Survival is taken at the start of each interval, and capture on each occasion but the first.
-    is_in_transition = resolved.free[name] in choices_in(resolved.transition)
+    is_in_transition = resolved.free[name] in resolved.transition_choices
     applies_at = times[:-1] if is_in_transition else times[1:]
     slope = float(logit(start * (1 - decline)) - logit(start)) / (applies_at[-1] - applies_at[0])
     return Line(intercept=float(logit(start) - slope * applies_at[0]), slope=slope)

@@ -21,7 +21,7 @@ from epclab._errors import InputError
 from epclab.language.expressions import Choice
 from epclab.language.model import Model, resolved_of, statement_of
 from epclab.language.statement import Reproduction, recruits_of, require_known, young_of
-from epclab.language.step import choices_in, evaluated
+from epclab.language.step import evaluated
 from epclab.language.values import outcome_probabilities
 
 # The covariates that grow by themselves as an animal gets older.
@@ -116,7 +116,7 @@ class Projection:
         require_known("living state", [*life.young, *life.births, *recruits_of(life)], living)
 
     def _choices_in_use(self) -> list[Choice]:
-        choices = list(choices_in(self._resolved.transition))
+        choices = list(self._resolved.transition_choices)
         for expression in [*self.recruits.values(), *self.litters.values()]:
             choices.extend(expression.choices())
         return list(dict.fromkeys(choices))

@@ -1,177 +1,192 @@
-"""A model and its data, compiled: the log-likelihood, its gradient, and each animal's share."""
+"""The front of the engine: a model and data in, the log-likelihood and its gradient out."""
 
 from __future__ import annotations
 
 import functools
-import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Literal, overload
 
 import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError
 from epclab.data.histories import Histories, cache_of, require_histories
-from epclab.engine.checks import faults
 from epclab.engine.checks.ambiguous_names import announce_ambiguous_names
-from epclab.engine.kernel import evaluate as kernel
-from epclab.engine.parameters.grid import distinct
-from epclab.engine.plan.blocks import Block, Compiler
-from epclab.engine.plan.program import Builder, Program
-from epclab.engine.plan.records import Records
+from epclab.engine.checks.impossible import impossible_histories
+from epclab.engine.checks.missing_covariates import missing_covariates
+from epclab.engine.checks.unreadable import unreadable_records
+from epclab.engine.kernel.evaluate import evaluate
+from epclab.engine.kernel.tables import NO_DETAILS, NO_SPACE, UNCHANGED, SpaceTables, Transform, table_of
+from epclab.engine.kernel.threads import Objective, summed
+from epclab.engine.parameters.binding import Binding, bind
+from epclab.engine.parameters.records import Records, records_of
+from epclab.engine.plan.blocks import Plan, make_plan
 from epclab.language.model import Model, require_model
 
-# About a millisecond of work: enough to be worth a thread.
-BATCH_COST = 400_000
-NOTHING = np.zeros(0)
-
-Objective = Callable[[np.ndarray], tuple[float, np.ndarray]]
-
-
-class Batch(NamedTuple):
-    program: Program
-    piece_records: np.ndarray
-    piece_ends: np.ndarray
-    ends: int
-
-
-def _joined(blocks: list[Block]) -> Batch:
-    head = np.array([len(blocks), max(b.size for b in blocks), max(b.hops for b in blocks)], np.uint32)
-    program = Program(
-        np.concatenate([head, *(b.program.tables for b in blocks)]), np.concatenate([b.program.numbers for b in blocks])
-    )
-    starts = np.cumsum([0, *(b.ends for b in blocks)]).tolist()
-    ends = np.concatenate([b.piece_ends + start for b, start in zip(blocks, starts)])
-    return Batch(program, np.concatenate([b.piece_records for b in blocks]), ends, starts[-1])
-
-
-def _batched(blocks: Iterable[Block]) -> Iterator[Batch]:
-    """Batches depend on the data alone, so the sum is the same for any number of threads."""
-    waiting: list[Block] = []
-    for block in blocks:
-        waiting.append(block)
-        if sum(b.cost for b in waiting) >= BATCH_COST:
-            yield _joined(waiting)
-            waiting = []
-    if waiting:
-        yield _joined(waiting)
-
-
-def available_threads() -> int:
-    setting = os.environ.get("EPCLAB_THREADS")
-    if setting is None:
-        from joblib import cpu_count  # it knows of container limits, as on Binder
-
-        return int(cpu_count())
-    if not setting.isdecimal() or int(setting) < 1:
-        raise InputError(f"EPCLAB_THREADS must be a whole number of at least 1, not '{setting}'.")
-    return int(setting)
-
-
-@functools.cache
-def _pool(threads: int, process: int) -> ThreadPoolExecutor:
-    """Keyed by process too, because threads do not survive a fork."""
-    return ThreadPoolExecutor(threads, thread_name_prefix="epclab")
+# Each data set keeps this many likelihoods: enough for sliders and repeated calls, without hoarding memory.
+MOST_KEPT = 2
 
 
 class Likelihood:
-    def __init__(self, model: Model, data: Histories, min_captures: int = 1, shortcuts: bool | None = None) -> None:
-        self.model, self.data, self.min_captures = model, data, min_captures
-        problems, readable = faults.unreadable(model, data, min_captures)
-        if problems:
-            # The other records are still checked, so that one run reports every fault.
-            try:
-                if readable.any():
-                    Likelihood(model, data.select(readable), min_captures)
-            except InputError as error:
-                problems += error.problems
-            raise InputError(problems)
-        self.records = Records(model, data, seen_again=min_captures == 2)
-        self.binding = self.records.binding
-        self.layout = self.binding.layout
-        self.batches = list(_batched(self._blocks(Compiler(self.records, shortcuts))))
-        identity = Builder(self.layout.size)
-        identity.add_many(kernel.SQUASHES, np.arange(self.layout.size), kernel.IDENTITY)
-        self._identity = identity.pack(self.layout.size)
-        self.natural = self.objective(self._identity)
-        neutral = self.layout.neutral()
-        impossible = np.flatnonzero(~np.isfinite(self.per_record(neutral)))
-        problems = faults.missing_covariates(self.records, neutral, impossible)
-        if problems := problems + faults.conflicts(self.records, neutral, impossible):
-            raise InputError(problems)
+    """A model and its data, ready to evaluate. `x` is a parameter vector, as `layout` describes it."""
 
-    def _blocks(self, compiler: Compiler) -> Iterator[Block]:
-        records, size = self.records, compiler.records_per_block()
-        weights = records.weights
-        self._twin = chosen = np.arange(len(weights))
-        if len(chosen) > size:  # within a block, identical records merge anyway
-            columns = [*records.kinds.T, records.spans[:, 3]]
-            for design in self.binding.designs.values():
-                columns += [*design.patterns.rows.T] if len(design.patterns.rows) > 1 else []
-            ids, chosen = distinct(columns)
-            self._twin, weights = chosen[ids], np.bincount(ids, weights)
-        for start in range(0, len(chosen), size):
-            yield compiler.block(chosen[start : start + size], weights[start : start + size])
-        if self.binding.trials:
-            yield compiler.trials_block()
+    def __init__(self, records: Records, binding: Binding, plan: Plan) -> None:
+        self.records, self.binding, self.plan = records, binding, plan
+        self.model, self.data, self.layout = records.model, records.data, binding.layout
+        size = self.layout.size
+        unchanged = table_of(Transform, result=np.arange(size), kind=UNCHANGED)
+        self._natural_scale = NO_SPACE._replace(size=size, parameters=size, transforms=unchanged)
+        # From x to the log-likelihood and its gradient.
+        self.natural = self.objective(self._natural_scale)
 
-    def objective(self, space: Program, threads: int | None = None) -> Objective:
-        """The log-density and its gradient as a function of the numbers that `space` maps to parameters."""
-        parts = [
-            functools.partial(kernel.evaluate.load(), *space, *batch.program, position == 0, NOTHING)
-            for position, batch in enumerate(self.batches)
-        ]
-        if len(parts) == 1:
-            return parts[0]
-        workers = min(threads or available_threads(), len(parts))
-
-        def whole(point: np.ndarray) -> tuple[float, np.ndarray]:
-            run: Any = _pool(workers, os.getpid()).map if workers > 1 else map
-            values, gradients = zip(*run(lambda part: part(point), parts))
-            return sum(values), np.sum(gradients, axis=0)
-
-        return whole
+    def objective(self, space: SpaceTables, threads: int | None = None) -> Objective:
+        """The log-density and its gradient, as a function of the numbers that `space` maps to parameters."""
+        parts = []
+        for position, block in enumerate(self.plan.blocks):
+            with_prior = position == 0
+            parts.append(functools.partial(evaluate.load_unchecked(), space, block.tables, with_prior, NO_DETAILS))
+        return summed(parts, [block.cost for block in self.plan.blocks], threads)
 
     def per_record(self, x: np.ndarray) -> np.ndarray:
-        """The log-likelihood of one animal of each record."""
-        logs = np.zeros(len(self._twin))
-        for batch in self.batches:
-            details = np.empty(len(x) + batch.ends)
-            kernel.evaluate.load()(*self._identity, *batch.program, False, details, x)
-            np.add.at(logs, batch.piece_records, details[len(x) :][batch.piece_ends])
-        return logs[self._twin].reshape(-1, len(self.data.events)).sum(axis=0)
+        """The log-likelihood of one animal of each record of the data."""
+        logliks = np.zeros(len(self.records.animal))
+        for block in self.plan.blocks:
+            scores = np.empty(len(block.tables.forward.animals) + len(block.tables.shortcuts.ends))
+            evaluate.load()(self._natural_scale, block.tables, False, NO_DETAILS._replace(scores=scores), x)
+            np.add.at(logliks, block.piece_records, scores[block.piece_scores])
+        # This adds each record's condition to it, if it has one.
+        return np.bincount(self.records.animal, logliks[self.plan.stand_ins])
+
+
+def build_likelihood(model: Model, data: Histories, min_captures: int = 1, shortcuts: bool | None = None) -> Likelihood:
+    """Check, bind and plan. An `InputError` lists every fault of the data at once."""
+    unreadable = unreadable_records(model, data, min_captures)
+    if unreadable.problems:
+        raise InputError(unreadable.problems + _problems_among(model, data, ~unreadable.records, min_captures))
+
+    records = records_of(model, data, min_captures)
+    binding = bind(model, records.grid, records.needed, with_trials=True)
+    plan = make_plan(records, binding, shortcuts)
+    likelihood = Likelihood(records, binding, plan)
+
+    # The last checks need a first run: a history that has probability 0 at neutral values has it at any values.
+    neutral = binding.layout.neutral()
+    impossible = np.flatnonzero(~np.isfinite(likelihood.per_record(neutral)))
+    problems = missing_covariates(records, binding, neutral, impossible)
+    problems += impossible_histories(records, binding, neutral, impossible)
+    if problems:
+        raise InputError(problems)
+    return likelihood
+
+
+def _problems_among(model: Model, data: Histories, chosen: np.ndarray, min_captures: int) -> list[str]:
+    try:
+        if chosen.any():
+            build_likelihood(model, data.select(chosen), min_captures)
+    except InputError as error:
+        return error.problems
+    return []
 
 
 def likelihood_of(model: Model, data: Histories, min_captures: int = 1) -> Likelihood:
-    """Compile, or reuse one of the last compilations for these data, as sliders and repeated calls need."""
-    kept, key = cache_of(require_histories(data)), (id(require_model(model)), min_captures)
+    """Build the likelihood, or reuse one of the last for these data."""
+    kept = cache_of(require_histories(data))
+    key = (id(require_model(model)), min_captures)  # the likelihood holds its model, so the id stays taken
     if key not in kept:
-        if len(kept) >= 2:
-            kept.pop(next(iter(kept)))
-        kept[key] = Likelihood(model, data, min_captures)
+        if len(kept) >= MOST_KEPT:
+            oldest = next(iter(kept))
+            del kept[oldest]
+        kept[key] = build_likelihood(model, data, min_captures)
     return kept[key]
 
 
+@overload
+def loglik(
+    model: Model,
+    data: Histories,
+    values: Mapping[str, float],
+    *,
+    per_animal: Literal[False] = ...,
+    min_captures: int = ...,
+) -> float: ...
+@overload
+def loglik(
+    model: Model, data: Histories, values: Mapping[str, float], *, per_animal: Literal[True], min_captures: int = ...
+) -> pd.Series: ...
+@overload
+def loglik(
+    model: Model, data: Histories, values: Mapping[str, float], *, per_animal: bool, min_captures: int = ...
+) -> float | pd.Series: ...
 def loglik(
     model: Model, data: Histories, values: Mapping[str, float], *, per_animal: bool = False, min_captures: int = 1
-) -> Any:
-    """The log-likelihood at the given values of the free parameters, on their natural scale.
+) -> float | pd.Series:
+    """How well some values explain the data: the log of the probability of the histories.
 
-    With `per_animal`, a Series with one animal's log-likelihood for each record; weighted by `data.counts`, it sums
-    to the whole. With `min_captures=2`, each history is conditional on the animal having been seen again.
+    The probability of one history is summed over all the states that the animal may have been in. With T for the
+    transition matrix, and e[t] for each state's probability of giving the event on occasion t, it is the sum of the
+    vector ``e[first] · T · diag(e[first + 1]) · ... · T · diag(e[last])``.
+
+    Parameters
+    ----------
+    model : Model
+        The model.
+    data : Histories
+        The capture histories.
+    values : dict
+        A value for each free parameter, by name: probabilities as they are, and coefficients on the logit scale.
+    per_animal : bool
+        Whether to give each record's log-likelihood instead of the sum.
+    min_captures : int
+        With 2, each history is conditional on the animal having been seen again.
+
+    Returns
+    -------
+    float or pandas.Series
+        With `per_animal`, one animal's log-likelihood for each record. Weighted by `data.counts`, these sum to the
+        whole.
+
+    Examples
+    --------
+    A bird is marked, missed and seen again. It survived twice, with probability 0.8 × 0.5 × 0.8 × 0.5 for it all:
+
+    >>> bird = epc.Histories([[1, 0, 1]])
+    >>> value = epc.loglik(epc.models.cjs(), bird, {"phi": 0.8, "p": 0.5})
+    >>> print(f"{np.exp(value):.2f}")
+    0.16
     """
     likelihood = likelihood_of(model, data, min_captures)
     announce_ambiguous_names(model, data)
     x = likelihood.binding.vector(values)
     if per_animal:
         return pd.Series(likelihood.per_record(x), index=data.ids.rename("animal"), name="loglik")
-    return likelihood.natural(x)[0]
+    value, _ = likelihood.natural(x)
+    return value
 
 
 def check(model: Model, data: Histories) -> list[str]:
-    """Every reason why the model cannot take these data, such as impossible histories; empty if there is none."""
-    require_model(model), require_histories(data)
+    """Every reason why a model cannot take some data, such as histories that it calls impossible.
+
+    Parameters
+    ----------
+    model : Model
+        The model.
+    data : Histories
+        The capture histories.
+
+    Returns
+    -------
+    list of str
+        A message for each fault, which names the animal and the occasion. It is empty if the data can be fitted.
+
+    Examples
+    --------
+    >>> birds = epc.Histories([[1, 0, 1], [1, 2, 0]], ids=["blue", "red"])
+    >>> for problem in epc.check(epc.models.cjs(), birds):
+    ...     print(problem)
+    histories, animal red, occasion 2: the model ... has no event 2. ...
+    """
+    require_model(model)
+    require_histories(data)
     try:
         likelihood_of(model, data).layout.check_fixed()
     except InputError as error:

@@ -1,33 +1,57 @@
-"""Bayesian fitting."""
+"""`sample`: Bayesian fitting."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import overload
 
-import numpy as np
-import pandas as pd
-
-from epclab._errors import InputError, checked_seed, whole_number
-from epclab._version import __version__
-from epclab.data.histories import Histories
-from epclab.engine.checks.ambiguous_names import ambiguous_names
-from epclab.engine.likelihood import likelihood_of
-from epclab.engine.simulation.replicates import Replicator
-from epclab.inference.results.posterior import Posterior
-from epclab.inference.results.result import announce, selection_warning
-from epclab.inference.sample_histories import sample_histories
+from epclab._errors import InputError, checked_seed
+from epclab.data.histories import Histories, require_histories
+from epclab.data.litters import LitterData
+from epclab.inference.path_posterior import PathPosterior
+from epclab.inference.results.posterior import Posterior, posterior_of
+from epclab.inference.results.result import announce
+from epclab.inference.sample_histories import Sampled, sample_histories
 from epclab.inference.sample_path_model import sample_path_model
 from epclab.inference.sampling.nuts import Settings, chain_lengths, diagnostics, sampling_warnings
 from epclab.inference.space.prior_choice import PriorChoice
+from epclab.inference.stages import Problem, prepare
 from epclab.language.model import Model, require_model
 from epclab.language.paths import PathModel
 from epclab.language.priors import Prior
 
 
+@overload
 def sample(
-    model: Any,
-    data: Any,
+    model: Model,
+    data: Histories,
+    *,
+    draws: int = ...,
+    tune: int = ...,
+    chains: int = ...,
+    seed: int | None = ...,
+    priors: Mapping[str, Prior] | None = ...,
+    min_captures: int = ...,
+    target_accept: float = ...,
+    cores: int | None = ...,
+    progress: bool = ...,
+) -> Posterior: ...
+@overload
+def sample(
+    model: PathModel,
+    data: LitterData,
+    *,
+    draws: int = ...,
+    tune: int = ...,
+    chains: int = ...,
+    seed: int | None = ...,
+    target_accept: float = ...,
+    cores: int | None = ...,
+    progress: bool = ...,
+) -> PathPosterior: ...
+def sample(
+    model: Model | PathModel,
+    data: Histories | LitterData,
     *,
     draws: int = 1_000,
     tune: int = 500,
@@ -38,47 +62,85 @@ def sample(
     target_accept: float = 0.9,
     cores: int | None = None,
     progress: bool = True,
-) -> Any:
-    """Draw from the posterior with the No-U-Turn sampler, and return a `Posterior` (or a `PathPosterior`).
+) -> Posterior | PathPosterior:
+    """Fit a model the Bayesian way: draw parameter values from their posterior distribution.
 
-    Probabilities are uniform and simplexes flat unless the model or `priors` says otherwise. The draws depend on
-    the seed and not on `cores`. An interrupt keeps every draw made so far, with a warning; a path
-    model, whose parts are sampled in turn, just stops.
+    The draws come from the No-U-Turn sampler, with the hidden states summed out. Chains that disagree, diverge or are
+    too short give a `FitWarning`, which is kept in `.warnings`. An interrupt keeps every draw made so far, with a
+    warning; a path model, whose parts are sampled in turn, just stops.
+
+    Parameters
+    ----------
+    model : Model or PathModel
+        The model. It may have random effects.
+    data : Histories or LitterData
+        The capture histories or, for a path model, its tables.
+    draws : int
+        How many draws to keep from each chain.
+    tune : int
+        How many come before those, while the sampler adapts. They are thrown away.
+    chains : int
+        How many independent runs to make. Their agreement is the main check on the sampler.
+    seed : int, optional
+        The draws depend on it, and not on `cores`. The default is a fresh one, which the result records.
+    priors : dict, optional
+        Priors from `epc.priors`, by parameter name. Probabilities are uniform and simplexes flat unless these or the
+        model say otherwise.
+    min_captures : int
+        Use 2 for data that hold only the animals that were caught at least twice.
+    target_accept : float
+        Between 0 and 1. Higher takes smaller steps, which is slower but prevents divergences.
+    cores : int, optional
+        How many processor cores to use. The default is all.
+    progress : bool
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    Posterior or PathPosterior
+        The draws, with their summaries and diagnostics.
+
+    Examples
+    --------
+    >>> model = epc.models.cjs()
+    >>> simulated = epc.simulate(model, {"phi": 0.8, "p": 0.5}, occasions=10, releases=200, seed=1)
+    >>> posterior = epc.sample(model, simulated, priors={"phi": epc.priors.Beta(8, 2)}, seed=1, progress=False)
+    >>> posterior.draws.shape
+    (4000, 2)
+    >>> round(posterior.values["phi"], 1)
+    0.8
     """
-    settings, seed = Settings(draws, tune, chains, cores, target_accept, progress), checked_seed(seed)
+    settings = Settings(
+        draws=draws, tune=tune, chains=chains, cores=cores, target_accept=target_accept, progress=progress
+    )
+    seed = checked_seed(seed)
     if isinstance(model, PathModel):
         if priors or min_captures != 1:
             raise InputError("A path model takes its priors from its parts, and every animal however often caught.")
         return sample_path_model(model, data, settings, seed)
+
     if priors:
         model = require_model(model).with_priors(priors)
-        PriorChoice(likelihood_of(model, data, min_captures).layout).check_used(priors)
-    samples, run = sample_histories(model, data, min_captures, settings, seed)
+    problem = prepare(model, require_histories(data), min_captures)  # check, bind and plan
+    if priors:
+        PriorChoice(problem.likelihood.layout).check_used(priors)
+    sampled = sample_histories(problem, settings, seed)
+    return _summarise(problem, sampled, seed)
+
+
+def _summarise(problem: Problem, sampled: Sampled, seed: int) -> Posterior:
+    likelihood, samples, chains = problem.likelihood, sampled.samples, sampled.chains
     table = diagnostics(samples)
-    messages = sampling_warnings(table, run.diverging, chain_lengths(samples), run.interrupted)
-    likelihood = likelihood_of(model, data, min_captures)
-    messages += PriorChoice(likelihood.layout).warnings() + likelihood.binding.unknown_groups()
-    messages += selection_warning(data, min_captures) + ambiguous_names(model, data)
+    messages = sampling_warnings(table, chains.diverging, chain_lengths(samples), chains.interrupted)
+    messages += PriorChoice(likelihood.layout).warnings() + problem.doubts
     announce(messages)
-    return Posterior(model, data, min_captures, seed, tuple(messages), __version__, samples, table, run.diverging)
-
-
-def prior_predictive(
-    model: Model,
-    like: Histories,
-    *,
-    draws: int = 100,
-    seed: int | None = None,
-    priors: Mapping[str, Prior] | None = None,
-) -> tuple[pd.DataFrame, list[Histories]]:
-    """Values drawn from the priors, and for each a simulated data set with the first captures of `like`."""
-    whole_number("draws", draws, 1, 100_000)
-    model, rng = require_model(model).with_priors(priors or {}), np.random.default_rng(checked_seed(seed))
-    replicate = Replicator(model, like, 1, rng)
-    layout = replicate.simulator.binding.layout
-    layout.check_fixed()
-    choice = PriorChoice(layout)
-    choice.check_used(priors or {})
-    announce(choice.warnings())
-    values = pd.DataFrame(layout.values(choice.draw(draws, rng)))
-    return values, [replicate(row, rng) for row in values.to_dict("records")]
+    return posterior_of(
+        model=likelihood.model,
+        data=likelihood.data,
+        min_captures=problem.min_captures,
+        seed=seed,
+        warnings=messages,
+        samples=samples,
+        diagnostics=table,
+        diverging=chains.diverging,
+    )

@@ -9,12 +9,12 @@ import numpy as np
 from epclab._errors import InputError
 from epclab.data.litters import LitterData
 from epclab.engine.checks.ambiguous_names import ambiguous_names
-from epclab.engine.likelihood import likelihood_of
 from epclab.inference.path_posterior import PathPosterior, path_posterior_of
 from epclab.inference.results.result import announce
 from epclab.inference.sample_histories import sample_histories
 from epclab.inference.sampling.nuts import Chains, Settings, chain_lengths, diagnostics, sampling_warnings
 from epclab.inference.sampling.regression import RegressionDensity
+from epclab.inference.stages import prepare
 from epclab.language.paths import PathModel
 from epclab.language.statement import require_known
 
@@ -30,7 +30,7 @@ def sample_path_model(model: PathModel, data: object, settings: Settings, seed: 
         RegressionDensity(response, regression, data.tables[regression.table])
         for response, regression in model.regressions.items()
     ]
-    likelihood_of(model.survival, data.histories)
+    survival = prepare(model.survival, data.histories, min_captures=1)
 
     samples: dict[str, np.ndarray] = {}
     diverging = np.zeros((settings.chains, settings.draws), bool)
@@ -48,7 +48,7 @@ def sample_path_model(model: PathModel, data: object, settings: Settings, seed: 
         keep(*density.sample(on_one_core, regression_seed))
     # The intercept of recapture trades off against the years' effects. A sampler that knows this mixes twice as well.
     correlated = replace(settings, learn_correlations=True)
-    keep(*sample_histories(model.survival, data.histories, min_captures=1, settings=correlated, seed=survival_seed))
+    keep(*sample_histories(survival, correlated, survival_seed))
 
     table = diagnostics(samples)
     messages = sampling_warnings(table, diverging, chain_lengths(samples), interrupted=False)

@@ -6,13 +6,15 @@ import functools
 import math
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, listing, unknown
+from epclab.language.expressions import Computed
 from epclab.language.factors import Factor, groups, label
+from epclab.language.links import Link, link_named
 from epclab.language.sizes import MAX_CELLS, MAX_COLUMNS, MAX_TERMS, count_columns, count_terms
 from epclab.language.values import number, outcome_probabilities
 
@@ -22,7 +24,16 @@ PLAIN_SUM = re.compile(r"\s*[^\W\d]\w*(\s*\+\s*[^\W\d]\w*)*\s*")
 # Built-in variables whose values are labels, even where they look like numbers.
 BUILT_IN_GROUPS = ("time", "cohort", "caught_last")
 
-Covariates = Mapping[str, Any]
+# By name, a value for each row: numbers, or groups.
+Covariates = Mapping[str, np.ndarray | pd.Categorical]
+# By name, a number or an array of draws.
+Values = Mapping[str, Any]
+Term = tuple[Factor, ...]
+
+
+class DesignMatrix(NamedTuple):
+    columns: list[str]
+    matrix: np.ndarray  # (rows, columns)
 
 
 def coefficient_name(member: str, column: str) -> str:
@@ -42,14 +53,18 @@ def base_name(name: str) -> str:
     return re.split(r"[\[:]", name, maxsplit=1)[0]
 
 
-def _parse_terms(text: str) -> list[tuple[Factor, ...]]:
+def _parse_terms(text: str) -> list[Term]:
+    """Each term is a product of factors. The intercept is the term that has none."""
+    if text.strip() in ("", "1"):
+        return [()]
     if PLAIN_SUM.fullmatch(text):  # spares the import of formulaic
-        return [(), *((Factor(name, True),) for name in dict.fromkeys(re.findall(r"\w+", text)))]
+        names = dict.fromkeys(re.findall(r"\w+", text))
+        return [(), *[(Factor(name, True),) for name in names]]
     import formulaic
 
     try:
         is_too_long = count_terms(formulaic.parser.DefaultFormulaParser().get_ast(text)) > MAX_TERMS
-        terms = [] if is_too_long else [list(term.factors) for term in formulaic.Formula(text)]
+        parsed = [] if is_too_long else [list(term.factors) for term in formulaic.Formula(text)]
     except Exception as error:
         reason = str(error).splitlines()[0] if str(error) else type(error).__name__
         raise InputError(f"Cannot read the formula '~{text}': {reason} An example: '~ time + sex'.") from None
@@ -58,19 +73,25 @@ def _parse_terms(text: str) -> list[tuple[Factor, ...]]:
             f"Written out, the formula '~{text}' passes the limit of {MAX_TERMS:,} terms. Each * doubles their number; "
             "join most covariates with +."
         )
-    return [tuple(Factor(f.expr, f.eval_method.value == "lookup") for f in term if f.expr != "1") for term in terms]
+    terms = []
+    for factors in parsed:
+        kept = [factor for factor in factors if factor.expr != "1"]
+        terms.append(tuple(Factor(factor.expr, factor.eval_method.value == "lookup") for factor in kept))
+    return terms
 
 
 class Formula:
-    """The right-hand side of a regression: its terms, and the groupings that get random intercepts."""
+    """A regression without its response: its link, its terms, and the groupings that get random intercepts."""
 
     def __init__(self, text: str) -> None:
         self.text = text
         self.random = tuple(dict.fromkeys(RANDOM_EFFECT.findall(text)))
-        right = RANDOM_EFFECT.sub("", text.split("~", 1)[1]).strip().removeprefix("+")
+        left, _, right = text.partition("~")
+        self.link = link_named(left.strip() or "logit")
+        right = RANDOM_EFFECT.sub("", right).strip().removeprefix("+")
         if "|" in right or "~" in right:
             raise InputError(f"Cannot read the formula '{text}'. A random effect is written (1 | group).")
-        self.terms = [()] if right.strip() in ("", "1") else _parse_terms(right)
+        self.terms = _parse_terms(right)
         if not self.terms:
             raise InputError(f"The formula '{text}' has no term. An example: '~ time'.")
         self.factors = {factor.text: factor for term in self.terms for factor in term}
@@ -80,18 +101,19 @@ class Formula:
 
     def levels(self, covariates: Covariates) -> pd.Categorical | None:
         """Each row's group, such as `sex=male`, if the formula simply gives every group a value of its own."""
-        if self.random or not self.factors or max(map(len, self.terms)) < len(self.factors):
+        crosses_all_factors = any(len(term) >= len(self.factors) for term in self.terms)
+        if self.random or not self.factors or not crosses_all_factors:
             return None
         values = [factor.evaluate(covariates) for factor in self.factors.values()]
         if not all(isinstance(value, pd.Categorical) for value in values):
             return None
         grouped = [groups(value) for value in values]
-        distinct, codes = np.unique(np.column_stack([g.codes for g in grouped]), axis=0, return_inverse=True)
-        self._check_width(len(distinct))
-        names = [
-            ",".join(f"{f.name}={g.categories[code]}" for f, g, code in zip(self.factors.values(), grouped, row))
-            for row in distinct
-        ]
+        combinations, codes = np.unique(np.column_stack([each.codes for each in grouped]), axis=0, return_inverse=True)
+        self._check_width(len(combinations))
+        names = []
+        for combination in combinations:
+            labels = [each.categories[code] for each, code in zip(grouped, combination)]
+            names.append(",".join(f"{factor.name}={text}" for factor, text in zip(self.factors.values(), labels)))
         return pd.Categorical.from_codes(codes.ravel(), names)
 
     def _check_width(self, columns: int) -> None:
@@ -101,7 +123,7 @@ class Formula:
                 "Drop an interaction, or merge some groups. Is a measurement stored as text?"
             )
 
-    def _check_size(self, values: Mapping[str, Any], rows: int) -> None:
+    def _check_size(self, values: Covariates, rows: int) -> None:
         levels = {text: len(value.unique()) for text, value in values.items() if isinstance(value, pd.Categorical)}
         columns = count_columns(([factor.text for factor in term] for term in self.terms), levels)
         self._check_width(columns)
@@ -111,49 +133,66 @@ class Formula:
                 f"covariates, past the limit of {MAX_CELLS:,} in all. Round the measurements, or drop a term."
             )
 
-    def design(self, covariates: Covariates, rows: int, every_level: bool = False) -> tuple[list[str], np.ndarray]:
-        """Column names and the design matrix. The first group of a factor is the reference, unless `every_level`."""
+    def design(self, covariates: Covariates, rows: int, every_level: bool = False) -> DesignMatrix:
+        """The first group of a factor is the reference and gets no column, unless `every_level`."""
         values = {text: factor.evaluate(covariates) for text, factor in self.factors.items()}
         self._check_size(values, rows)
-        if not any(isinstance(value, pd.Categorical) for value in values.values()):
-            names = [":".join(factor.text for factor in term) or "Intercept" for term in self.terms]
-            columns = [math.prod((values[f.text] for f in term), start=np.ones(rows)) for term in self.terms]
-            return names, np.column_stack(columns)
+        if any(isinstance(value, pd.Categorical) for value in values.values()):
+            return self._design_with_groups(values, every_level)
+        names, columns = [], []
+        for term in self.terms:
+            names.append(":".join(factor.text for factor in term) or "Intercept")
+            columns.append(math.prod([values[factor.text] for factor in term], start=np.ones(rows)))
+        return DesignMatrix(names, np.column_stack(columns))
+
+    def _design_with_groups(self, values: Covariates, every_level: bool) -> DesignMatrix:
+        """formulaic sees placeholders and level numbers alone, so that it never evaluates a user's text."""
         import formulaic
 
-        # formulaic sees placeholders and level numbers alone, so that it never evaluates a user's text.
-        keys = {text: f"f{position}" for position, text in enumerate(values)}
-        frame, shown = {}, {}
+        placeholders = {text: f"f{position}" for position, text in enumerate(values)}
+        table, true_names = {}, {}
         for text, value in values.items():
-            frame[keys[text]], shown[keys[text]] = value, text
+            placeholder = placeholders[text]
             if isinstance(value, pd.Categorical):
                 used = value.remove_unused_categories()
-                frame[keys[text]] = pd.Categorical(used.codes)
-                name = self.factors[text].name
-                shown |= {f"{keys[text]}[{k}]": f"{name}[{level}]" for k, level in enumerate(used.categories)}
-        parts = ["1" if () in self.terms else "0", *(":".join(keys[f.text] for f in t) for t in self.terms if t)]
-        matrix = formulaic.model_matrix(
-            " + ".join(parts), pd.DataFrame(frame), ensure_full_rank=not every_level, context={}
-        )
-        names = [":".join(shown.get(p, p) for p in name.replace("[T.", "[").split(":")) for name in matrix.columns]
-        return names, matrix.to_numpy(float)
+                table[placeholder] = pd.Categorical(used.codes)
+                for code, level in enumerate(used.categories):
+                    true_names[f"{placeholder}[{code}]"] = f"{self.factors[text].name}[{level}]"
+            else:
+                table[placeholder] = value
+                true_names[placeholder] = text
 
-    def linear_predictor(self, member: str, values: Mapping[str, Any], covariates: Covariates, rows: int) -> Any:
+        intercept = "1" if () in self.terms else "0"
+        products = [":".join(placeholders[factor.text] for factor in term) for term in self.terms if term]
+        matrix = formulaic.model_matrix(
+            " + ".join([intercept, *products]), pd.DataFrame(table), ensure_full_rank=not every_level, context={}
+        )
+        names = []
+        for column in matrix.columns:
+            parts = column.replace("[T.", "[").split(":")
+            names.append(":".join(true_names.get(part, part) for part in parts))
+        return DesignMatrix(names, matrix.to_numpy(float))
+
+    def linear_predictor(self, member: str, values: Values, covariates: Covariates, rows: int) -> np.ndarray:
         """Shape (draws..., rows). A random effect counts only where its grouping is among the covariates."""
-        names, matrix = self.design(covariates, rows, every_level=True)
-        keys = [coefficient_name(member, name) for name in names]
-        # A reference group has no coefficient; anything else must have one.
-        if missing := [key for key, name in zip(keys, names) if key not in values and "[" not in name]:
+        design = self.design(covariates, rows, every_level=True)
+        predictor, missing = np.zeros(rows), []
+        for column, covariate in zip(design.columns, design.matrix.T):
+            name = coefficient_name(member, column)
+            if name in values:
+                predictor = predictor + np.multiply.outer(number(name, values[name]), covariate)
+            elif "[" not in column:  # a reference group has no coefficient; anything else must have one
+                missing.append(name)
+        if missing:
             raise InputError(f"No value was given for {listing(missing)}.")
-        total = sum(np.multiply.outer(number(k, values[k]), column) for k, column in zip(keys, matrix.T) if k in values)
         for grouping in self.random:
             if grouping in covariates:
                 grouped = groups(covariates[grouping])
                 effects = [values.get(effect_name(member, grouping, level), 0.0) for level in grouped.categories]
-                total = total + np.stack(np.broadcast_arrays(*effects), axis=-1)[..., grouped.codes]
-        return total + np.zeros(rows)
+                predictor = predictor + np.stack(np.broadcast_arrays(*effects), axis=-1)[..., grouped.codes]
+        return predictor
 
-    def probabilities_at(self, members: Sequence[str], values: Mapping[str, Any], at: Covariates) -> list[Any]:
+    def probabilities_at(self, members: Sequence[str], values: Values, at: Mapping[str, object]) -> list[Computed]:
         """The probability of each outcome of a choice at one value of each covariate."""
         if missing := [name for name in self.fixed_variables if name not in at]:
             raise InputError(
@@ -161,26 +200,40 @@ class Formula:
                 f"at={{'{missing[0]}': ...}}, or give '{members[0]}' a plain value."
             )
         covariates = {name: single_value(name, at[name]) for name in self.variables if name in at}
-        if (levels := self.levels(covariates)) is not None:
-            names = [f"{member}[{levels[0]}]" for member in members]
-            given = [
-                name[len(member) + 1 : -1] for member in members for name in values if name.startswith(f"{member}[")
-            ]
-            if given and levels[0] not in given:
-                raise InputError(unknown(f"value of '{members[0]}' for", levels[0], dict.fromkeys(given)))
-            return outcome_probabilities(names, values)
-        if len(members) == 1:
-            return softmax([self.linear_predictor(members[0], values, covariates, 1)[..., 0], 0.0])
-        return softmax([0.0, *(self.linear_predictor(m, values, covariates, 1)[..., 0] for m in members[1:])])
+        levels = self.levels(covariates)
+        if levels is not None:
+            return _probabilities_of_level(members, levels[0], values)
+        is_simplex = len(members) > 1
+        with_coefficients = members[1:] if is_simplex else members
+        predictors = [self.linear_predictor(member, values, covariates, 1)[..., 0] for member in with_coefficients]
+        return [*probabilities_from(predictors, self.link, is_simplex)]
 
 
-def single_value(name: str, value: Any) -> np.ndarray | pd.Categorical:
+def _probabilities_of_level(members: Sequence[str], level: str, values: Values) -> list[Computed]:
+    given = []
+    for member in members:
+        given += [name.removeprefix(f"{member}[")[:-1] for name in values if name.startswith(f"{member}[")]
+    if given and level not in given:
+        raise InputError(unknown(f"value of '{members[0]}' for", level, dict.fromkeys(given)))
+    return outcome_probabilities([f"{member}[{level}]" for member in members], values)
+
+
+def probabilities_from(predictors: Sequence[np.ndarray], link: Link, is_simplex: bool) -> list[np.ndarray]:
+    """Each outcome's probability, from the linear predictor of each outcome but the reference."""
+    if is_simplex:
+        return softmax([0.0, *predictors])
+    return [link.probability(predictors[0]), link.complement(predictors[0])]
+
+
+def single_value(name: str, value: object) -> np.ndarray | pd.Categorical:
+    """One value of a covariate, as a column."""
     if isinstance(value, str) or name in BUILT_IN_GROUPS:
         return pd.Categorical([label(value)])
     return np.array([number(name, value)])
 
 
-def softmax(logits: Sequence[Any]) -> list[Any]:
+def softmax(logits: Sequence[Computed]) -> list[np.ndarray]:
+    """The multinomial logit: shares in proportion to exp(logit)."""
     stacked = np.stack(np.broadcast_arrays(*logits))
     weights = np.exp(stacked - stacked.max(axis=0))
     return list(weights / weights.sum(axis=0))
@@ -191,7 +244,7 @@ def _parsed(text: str) -> Formula:
     return Formula(text)
 
 
-def parse_formula(text: Any) -> Formula:
-    if not isinstance(text, str) or not text.strip().startswith("~") or len(text) > MAX_LENGTH:
+def parse_formula(text: object) -> Formula:
+    if not isinstance(text, str) or "~" not in text or len(text) > MAX_LENGTH:
         raise InputError(f"A formula starts with ~ and has at most {MAX_LENGTH:,} characters, as in '~ time + sex'.")
     return _parsed(text.strip())

@@ -16,7 +16,7 @@ from epclab.language.formula import Formula, base_name, parse_formula
 from epclab.language.last_stages import is_called_dead, reached_by_surviving
 from epclab.language.slips import about_groups, about_names
 from epclab.language.statement import FIRST_CAPTURE, Statement
-from epclab.language.step import Rows, Step, in_model, substituted, unchecked_step
+from epclab.language.step import Rows, Step, choices_in, in_model, substituted, unchecked_step
 from epclab.language.values import CovariateValues, as_values, number, outcome_probabilities
 
 # The topic of the parameters that a mixture adds.
@@ -68,6 +68,10 @@ class Resolved:
     @cached_property
     def transition(self) -> Step:
         return product(self.transitions)
+
+    @cached_property
+    def transition_choices(self) -> list[Choice]:
+        return choices_in(self.transition)
 
     @cached_property
     def observation(self) -> Step:

@@ -20,7 +20,6 @@ from epclab.inference.results.places import assumed_for
 from epclab.inference.results.result import Result
 from epclab.language.factors import label
 from epclab.language.model import resolved_of
-from epclab.language.step import choices_in
 from epclab.reporting._display import show_html, warnings
 from epclab.reporting._sections import about_animals
 
@@ -192,7 +191,7 @@ def _limits(found: Findings) -> list[str]:
 def _assumed_for_growth(result: Result) -> list[str]:
     """The covariates at which the transitions were taken, such as "sex female". Age is followed, not assumed."""
     resolved = resolved_of(result.model)
-    in_transitions = [choice.name for choice in choices_in(resolved.transition)]
+    in_transitions = [choice.name for choice in resolved.transition_choices]
     formulas = [resolved.formulas[name] for name in in_transitions if name in resolved.formulas]
     assumed = assumed_for(formulas, given=AGES, typical=result.typical)
     return [f"{name} {label(value)}" for name, value in assumed.items()]

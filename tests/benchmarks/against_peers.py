@@ -13,9 +13,10 @@ from scipy.special import logit
 
 import epclab as epc
 from epclab.data.histories import cache_of
-from epclab.engine.likelihood import Likelihood
+from epclab.engine.likelihood import build_likelihood
+from epclab.engine.parameters.given_values import vector_of
 from epclab.inference.sampling.nuts import diagnostics
-from epclab.inference.space.space import Space
+from epclab.inference.space.for_maximum import space_for_maximum
 from epclab.models._beluga import CALVES, CATEGORIES
 
 PEERS = Path(__file__).parent / "peers"
@@ -95,9 +96,12 @@ def likelihoods(folder):
         "covariate": "survival by mass, 1,200 simulated bears",
     }
     for name, (model, data, values) in cases().items():
-        case, likelihood = for_peers(name, model, data, values, folder), Likelihood(model, data)
-        space, expected = Space(likelihood.layout), epc.loglik(model, data, values)
-        density, point = likelihood.objective(space.program, threads=1), space.point(likelihood.layout.vector(values))
+        case, likelihood = for_peers(name, model, data, values, folder), build_likelihood(model, data)
+        space, expected = space_for_maximum(likelihood.layout), epc.loglik(model, data, values)
+        density, point = (
+            likelihood.objective(space.tables, threads=1),
+            space.point(vector_of(likelihood.layout, values)),
+        )
         tmb, peers = run_r("tmb.R", folder, name) if has_r("TMB") else {}, {"JAX": None}
         assert abs(tmb.get("loglik", expected) - expected) < 1e-6, (name, tmb, expected)
         if importlib.util.find_spec("jax"):

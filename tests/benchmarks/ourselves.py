@@ -14,15 +14,17 @@ BEAR = epc.models.polar_bear()
 LARGE = """
 import numpy as np, epclab as epc
 from common import seconds, timed
+from epclab.inference.space.for_maximum import space_for_maximum
+from epclab.engine.likelihood import build_likelihood
 from epclab.engine.likelihood import Likelihood
 from epclab.inference.space.space import Space
 model = epc.models.polar_bear()
 epc.loglik(model, epc.Histories([[1, 2]], {"day": [[1, 1]]}), model.example)
 with np.load("PATH") as saved:
     data = epc.Histories(saved["events"], {"day": saved["day"]})
-likelihood, setup = timed(lambda: Likelihood(model, data))
-space = Space(likelihood.layout)
-one, two = (likelihood.objective(space.program, threads) for threads in (1, 2))
+likelihood, setup = timed(lambda: build_likelihood(model, data))
+space = space_for_maximum(likelihood.layout)
+one, two = (likelihood.objective(space.tables, threads) for threads in (1, 2))
 point = space.central_point()
 print(setup, seconds(lambda: one(point)), seconds(lambda: two(point)), PEAK)
 """

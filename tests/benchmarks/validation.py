@@ -130,11 +130,11 @@ def checks(studies=200):
 
 
 def litters():
-    from epclab.data.datasets import _files
+    from epclab.data.downloads import fetch
     from epclab.data.litters import litter_data
 
     model, found = epc.models.litter_size(), {}
-    captures, cubs = (pd.read_csv(path) for path in _files("data_PA_CR.csv", "data_cub_PA_CR.csv"))
+    captures, cubs = (pd.read_csv(path) for path in fetch("data_PA_CR.csv", "data_cub_PA_CR.csv"))
     for last in (2025, 2024):
         data = litter_data(captures[captures["year"] <= last], cubs[cubs["year"] <= last], "litter-size")
         posterior, sizes = epc.sample(model, data, seed=1, progress=False), data.tables["litters"]["litter_size"]

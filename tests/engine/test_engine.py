@@ -8,10 +8,12 @@ from scipy.special import expit
 
 import epclab as epc
 from epclab.engine.kernel import evaluate as kernel
-from epclab.engine.likelihood import Likelihood
+from epclab.engine.likelihood import build_likelihood
+from epclab.engine.parameters.given_values import vector_of
 from epclab.engine.plan import route
+from epclab.inference.space.for_maximum import space_for_maximum
+from epclab.inference.space.for_sampling import space_for_sampling
 from epclab.inference.space.prior_choice import PriorChoice
-from epclab.inference.space.space import Space
 
 BEAR, CJS = epc.models.polar_bear(), epc.models.cjs()
 
@@ -40,8 +42,8 @@ def test_svalbard_reference(svalbard):
 def test_random_models_against_enumeration_and_differences(seed, shortcuts):
     model, values, start, T, E = random_model(np.random.default_rng(seed))
     data = epc.simulate(model, values, occasions=5, releases=4, unsurveyed=[3] * (seed % 2), seed=seed)
-    likelihood = Likelihood(model, data, shortcuts=shortcuts)
-    x = likelihood.layout.vector(values)
+    likelihood = build_likelihood(model, data, shortcuts=shortcuts)
+    x = vector_of(likelihood.layout, values)
     expected = []
     for events, first, unsurveyed in zip(data.events, data.first, data.unsurveyed):
         history = [None if skipped else event for event, skipped in zip(events, unsurveyed)]
@@ -110,11 +112,11 @@ def test_gradients_through_every_link_and_prior(case):
     data = epc.simulate(source, source.example, occasions=9, releases=10, min_captures=min_captures, seed=2)
     if case == "covariates":
         model, data = covariate_case()
-    shared, plain = (Likelihood(model, data, min_captures, shortcuts) for shortcuts in (True, False))
-    for space in (Space(shared.layout), Space(shared.layout, PriorChoice(shared.layout))):
-        point, density = space.random_point(np.random.default_rng(1)), shared.objective(space.program)
+    shared, plain = (build_likelihood(model, data, min_captures, shortcuts) for shortcuts in (True, False))
+    for space in (space_for_maximum(shared.layout), space_for_sampling(shared.layout, PriorChoice(shared.layout))):
+        point, density = space.random_point(np.random.default_rng(1)), shared.objective(space.tables)
         assert density(point)[1] == pytest.approx(finite_differences(density, point), rel=1e-5, abs=1e-5)
-        assert np.hstack(density(point)) == pytest.approx(np.hstack(plain.objective(space.program)(point)), abs=1e-9)
+        assert np.hstack(density(point)) == pytest.approx(np.hstack(plain.objective(space.tables)(point)), abs=1e-9)
 
 
 def test_covariates_intervals_and_losses_by_hand():
@@ -159,13 +161,15 @@ def test_edges(history, values, options, probability):
 @pytest.mark.parametrize("shortcuts", [True, False])
 def test_a_thousand_occasions(shortcuts):
     data = epc.Histories([[1] * 1000, [1] + [0] * 998 + [1], [1] + [0] * 999])
-    likelihood = Likelihood(CJS, data, shortcuts=shortcuts)
-    found = likelihood.per_record(likelihood.layout.vector({"phi": 0.5, "p": 0.5}))
+    likelihood = build_likelihood(CJS, data, shortcuts=shortcuts)
+    found = likelihood.per_record(vector_of(likelihood.layout, {"phi": 0.5, "p": 0.5}))
     assert found == pytest.approx([999 * np.log(0.25), 999 * np.log(0.25), np.log(2 / 3)])
-    assert likelihood.per_record(likelihood.layout.vector({"phi": 1, "p": 0.9}))[2] == pytest.approx(999 * np.log(0.1))
+    assert likelihood.per_record(vector_of(likelihood.layout, {"phi": 1, "p": 0.9}))[2] == pytest.approx(
+        999 * np.log(0.1)
+    )
     bears = epc.simulate(BEAR, BEAR.example | {"phi": 1, "p": 0.02}, occasions=1000, releases=[3] + [0] * 999, seed=1)
-    likelihood = Likelihood(BEAR, bears, shortcuts=shortcuts)
-    x = likelihood.layout.vector(BEAR.example)
+    likelihood = build_likelihood(BEAR, bears, shortcuts=shortcuts)
+    x = vector_of(likelihood.layout, BEAR.example)
     assert likelihood.natural(x)[1] == pytest.approx(
         finite_differences(likelihood.natural, x, 1e-7), rel=1e-5, abs=1e-4
     )
@@ -214,9 +218,9 @@ def test_large_data_give_the_same_result_on_any_number_of_threads():
     model = epc.models.polar_bear(ordered=False).vary(phi="~ mass")
     values = {k: v for k, v in BEAR.example.items() if k != "phi"} | {"phi:Intercept": 2, "phi:mass": 0.5}
     data = epc.simulate(model, values, releases=600, covariates={"mass": lambda rng, n, _: rng.normal(size=n)}, seed=1)
-    likelihood = Likelihood(model, data)
-    space = Space(likelihood.layout)
-    found = [np.hstack(likelihood.objective(space.program, threads)(space.central_point())) for threads in (1, 2, 5)]
+    likelihood = build_likelihood(model, data)
+    space = space_for_maximum(likelihood.layout)
+    found = [np.hstack(likelihood.objective(space.tables, threads)(space.central_point())) for threads in (1, 2, 5)]
     assert len(likelihood.batches) > 1 and np.array_equal(found[0], found[1]) and np.array_equal(found[0], found[2])
     some = np.arange(0, len(data), 97)
     apart = epc.loglik(model, data.select(some), values, per_animal=True)

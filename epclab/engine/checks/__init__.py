@@ -1,1 +1,1 @@
-"""What a model cannot take, found before any fit."""
+"""Check: find each record that a model cannot take, and say why. Each function returns its messages."""

@@ -64,9 +64,9 @@ def _as_in_rmark(name: str) -> str:
 def ambiguous_names(model: Model, data: Histories) -> list[str]:
     """For each such name, a message that says which meaning was taken and how to get the other."""
     columns = [*data.covariates, *data.occasion_covariates]
-    used = dict.fromkeys(name for formula in resolved_of(model).formulas.values() for name in formula.variables)
+    used = [name for formula in resolved_of(model).formulas.values() for name in formula.variables]
     messages = []
-    for name in used:
+    for name in dict.fromkeys(used):
         meant = known_spelling(name, [*columns, *BUILT_IN])
         if meant.lower() not in BUILT_IN:
             continue

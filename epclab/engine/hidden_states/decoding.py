@@ -172,4 +172,4 @@ def _passes_in_chunks(model: Model, data: Histories, values: Mapping[str, float]
         advice = "this history has probability 0 at the values given. Move them away from 0 and 1."
         raise InputError([f"{where(data, record)}: {advice}" for record in impossible])
     for chosen in likelihood.binding.chunks(np.arange(len(data.events))):
-        yield Passes(likelihood.records, x, chosen)
+        yield Passes(likelihood.records, likelihood.binding, x, chosen)

@@ -14,7 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epclab.engine.plan.records import Records
+from epclab.engine.hidden_states.dense import written_out
+from epclab.engine.parameters.binding import Binding
+from epclab.engine.parameters.records import Records
 
 # In a path of state numbers, this marks the occasions before first capture and after a loss on capture.
 NO_STATE = -1
@@ -57,8 +59,8 @@ class Passes:
     Before an animal's last sighting, `Records` already rules out death, so that far the filter does see ahead.
     """
 
-    def __init__(self, records: Records, x: np.ndarray, chosen: np.ndarray) -> None:
-        dense = records.dense(x, chosen)
+    def __init__(self, records: Records, binding: Binding, x: np.ndarray, chosen: np.ndarray) -> None:
+        dense = written_out(records, binding, x, chosen)
         self.transitions = dense.transitions  # the distinct matrices: (matrices, states, states)
         self.which_transition = dense.which  # (records, occasions)
         # Each state's probability of giving the event that was seen: (records, occasions, states). At first capture

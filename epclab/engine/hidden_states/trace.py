@@ -78,7 +78,7 @@ def forward_steps(model: Model, data: Histories, values: Mapping[str, float], an
     record = data.ids.get_loc(animal)
     x = likelihood.binding.vector(values)
     # The passes are over this record alone, so it is their record 0.
-    passes = Passes(likelihood.records, x, np.array([record]))
+    passes = Passes(likelihood.records, likelihood.binding, x, np.array([record]))
     first, end = int(passes.first[0]), int(passes.end[0])
     smoothed = passes.smoothed()[0]
     # The passes leave out the dead before the last sighting. A filter, which cannot see ahead, must keep them, so it

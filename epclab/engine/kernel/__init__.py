@@ -1,1 +1,20 @@
-"""The compiled code."""
+"""The compiled code: the log-likelihood and its exact gradient, for any model and any data.
+
+The kernel knows no model. It works on one long array, `values`, and follows tables that say which *place* in that
+array is worked out from which others. Each calculation has a twin, named `..._slopes`, that runs in reverse. It applies
+the chain rule to a second array, `slopes`, which holds the derivative of the result with respect to each value.
+
+    evaluate.py      the order of the work; start here
+    tables.py        the tables and their fields
+    transforms.py    from the numbers that an optimiser moves to fractions
+    priors.py        the log prior
+    products.py      sums of products: constraints, linear predictors and the cells of matrices
+    regressions.py   from linear predictors to probabilities (the links themselves are in language/links.py)
+    forward.py       the forward algorithm, as in a textbook
+    backward.py      its gradient
+    shortcuts/       the same algorithm with shared work: gaps.py and hops.py
+    scores.py        from a probability to its term in the log-likelihood
+    lanes.py         arithmetic on eight numbers at once
+    threads.py       adding up the blocks of large data
+    compiled.py      compiling once, and the cache on disk
+"""

@@ -1,67 +1,147 @@
-"""Compiling a kernel once, on first use, and keeping it on disk."""
+"""Compiling a kernel once, on first use, and keeping it on disk until a file that it uses is edited."""
 
 from __future__ import annotations
 
+import ast
+import contextlib
+import hashlib
 import sys
 import threading
 from collections.abc import Callable
-from typing import Any
+from pathlib import Path
+from typing import Any, Generic, TypeVar
 
 import numba
 from numba.core import event
 
 from epclab._errors import COMPILING
 
-OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+Function = TypeVar("Function", bound=Callable[..., Any])
+# As numba writes one, "f8(f8[::1])", or from `signature_like`.
+Signature = str | tuple[object, ...]
+
+PACKAGE = Path(__file__).resolve().parents[2]
+# A division by zero gives infinity, as in NumPy, and other threads may run meanwhile.
+KERNEL_OPTIONS = {"error_model": "numpy", "nogil": True}
+# Only kernels are called from Python.
+HELPER_OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
 _lock = threading.Lock()
 
 
-class _Announcer(event.Listener):
-    announced = False
-
-    def on_start(self, _: Any) -> None:
-        if not self.announced:
-            self.announced = True
-            print(COMPILING, file=sys.stderr)
-
-    def on_end(self, _: Any) -> None:
-        pass
+def helper(function: Function) -> Function:
+    """A function that kernels call, and that makes no array. It skips numba's costly counting of references."""
+    return numba.njit(**HELPER_OPTIONS, _nrt=False)(function)
 
 
-_announcer = _Announcer()
-# No helper allocates, so none needs numba's reference counting, which would cost more than its arithmetic.
-helper: Callable[[Any], Any] = numba.njit(
-    error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True
-)
-inlined: Callable[[Any], Any] = numba.njit(inline="always")
+def allocating_helper(function: Function) -> Function:
+    """A function that kernels call, and that makes arrays. It is pasted into its caller, which compiles sooner."""
+    return numba.njit(**HELPER_OPTIONS, inline="always")(function)
 
 
-class Kernel:
+def kernel(signature: Signature) -> Callable[[Function], Kernel[Function]]:
+    """A function that Python calls, as `name.load()(arguments)`."""
+    return lambda function: Kernel(function, signature)
+
+
+# For compiled code that mixes a table's unsigned numbers with ordinary ones: numba would make a float of the mix.
+signed: Callable[[int], int] = numba.int64
+
+
+def signature_like(*examples: object) -> Signature:
+    return tuple(numba.typeof(example) for example in examples)
+
+
+class Kernel(Generic[Function]):
     """A function with one signature, so that no model or data set can ever trigger another compilation."""
 
-    def __init__(self, function: Callable[..., Any], signature: str) -> None:
+    def __init__(self, function: Function, signature: Signature) -> None:
         self.function, self.signature = function, signature
-        self._machine_code: Any = None
+        # Taken now, so that it describes the code that was imported, even if a file is edited before the first use.
+        self.fingerprint = fingerprint(function.__module__)
+        self._compiled: Function | None = None
 
-    def load(self) -> Callable[..., Any]:
-        if self._machine_code is None:
+    def load(self) -> Function:
+        if self._compiled is None:
             with _lock, event.install_listener("numba:compile", _announcer):
                 try:
-                    self._machine_code = self._through_the_cache()
+                    self._compiled = self._through_the_cache()
                 except (RuntimeError, OSError):  # neither the package's folder nor the user's cache can be written
-                    self._machine_code = numba.njit(self.signature, **OPTIONS)(self.function)
-        return self._machine_code
+                    self._compiled = numba.njit([self.signature], **KERNEL_OPTIONS)(self.function)
+        return self._compiled
 
-    def _through_the_cache(self) -> Any:
-        dispatcher = numba.njit(cache=True, **OPTIONS)(self.function)
+    def load_unchecked(self) -> Function:
+        """Without numba's check of the arguments' types, which can take longer than the kernel itself.
+
+        Use it only with arguments like those that have passed through `load()`.
+        """
+        dispatcher: Any = self.load()
+        return dispatcher.get_overload(self.signature)
+
+    def _through_the_cache(self) -> Function:
+        # numba watches only the kernel's own file, but it names the cache after the function. So the name gets a
+        # fingerprint of all the files, and an edit to any of them leads to a new cache.
+        self.function.__qualname__ = f"{self.function.__name__}-{self.fingerprint}"
+        dispatcher = numba.njit(cache=True, **KERNEL_OPTIONS)(self.function)
         try:
             dispatcher.compile(self.signature)
         except Exception:  # a damaged cache file can fail in many ways; a true fault fails again below
             dispatcher.recompile()  # this empties the cache
             dispatcher.compile(self.signature)
         dispatcher.disable_compile()
+        self._remove_outdated(Path(dispatcher.stats.cache_path))
         return dispatcher
 
+    def _remove_outdated(self, folder: Path) -> None:
+        module = self.function.__module__.rpartition(".")[2]
+        for file in folder.glob(f"{module}.{self.function.__name__}-*.nb[ic]"):
+            if self.fingerprint not in file.name:
+                with contextlib.suppress(OSError):
+                    file.unlink()
 
-def kernel(signature: str) -> Callable[[Callable[..., Any]], Kernel]:
-    return lambda function: Kernel(function, signature)
+
+def fingerprint(module: str) -> str:
+    """A digest of the module's source and of all that it imports, directly or not, from epclab or its own folder."""
+    own_folder = _file_of(module).parent
+    sources: dict[str, bytes] = {}
+    waiting = [module]
+    while waiting:
+        name = waiting.pop()
+        file = _file_of(name)
+        is_ours = file.is_relative_to(PACKAGE) or file.parent == own_folder
+        if is_ours and name not in sources:
+            sources[name] = file.read_bytes()
+            waiting += _imported_by(sources[name])
+    return hashlib.sha256(repr(sorted(sources.items())).encode()).hexdigest()[:16]
+
+
+def _file_of(module: str) -> Path:
+    return Path(str(sys.modules[module].__file__)).resolve()
+
+
+def _imported_by(source: bytes) -> list[str]:
+    names = []
+    for statement in ast.parse(source).body:
+        if isinstance(statement, ast.Import):
+            names += [alias.name for alias in statement.names]
+        elif isinstance(statement, ast.ImportFrom):
+            # What is imported from a package may itself be a module.
+            names += [str(statement.module), *(f"{statement.module}.{alias.name}" for alias in statement.names)]
+    return [name for name in names if getattr(sys.modules.get(name), "__file__", None)]
+
+
+class _Announcer(event.Listener):
+    """Says once why the first fit takes a while."""
+
+    announced = False
+
+    def on_start(self, _: object) -> None:
+        if not self.announced:
+            self.announced = True
+            print(COMPILING, file=sys.stderr)
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+_announcer = _Announcer()

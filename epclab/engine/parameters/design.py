@@ -1,140 +1,123 @@
-"""How one varying parameter gets its value in each cell: the distinct covariate patterns, and a rule for each."""
+"""How one varying parameter gets its value in each pattern of covariates."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, listing
-from epclab.engine.kernel import evaluate as kernel
-from epclab.engine.parameters.grid import Variable, distinct
 from epclab.engine.parameters.layout import Layout
-from epclab.engine.plan.program import Builder
+from epclab.engine.parameters.patterns import Patterns, distinct
 from epclab.language.expressions import Choice
 from epclab.language.factors import groups
-from epclab.language.formula import Formula, softmax
+from epclab.language.formula import Formula, probabilities_from
+
+# Unequal intervals make a rate per unit of time vary, like a covariate of this name.
+INTERVAL = "interval length"
 
 
-class Patterns:
-    """The distinct combinations of some variables among the needed cells."""
+class Predictor(NamedTuple):
+    """Where the parts of one outcome's linear predictor are in the parameter vector."""
 
-    def __init__(self, variables: Mapping[str, Variable], needed: np.ndarray) -> None:
-        shape = np.broadcast_shapes(*(variable.codes.shape for variable in variables.values()))
-        wanted = needed.any(axis=tuple(axis for axis in (0, 1) if shape[axis] == 1), keepdims=True)
-        self.missing = {name: wanted & (v.codes < 0) for name, v in variables.items() if v.codes.min() < 0}
-        for holes in self.missing.values():
-            wanted = wanted & ~holes
-        # Cells that need no value take the first pattern, so that they never add work.
-        self.rows = np.zeros(shape, np.int32)
-        if wanted.any():
-            columns = [np.broadcast_to(variable.codes, shape)[wanted] for variable in variables.values()]
-            self.rows[wanted], examples = distinct(columns)
-            self.covariates = {name: v.values[c[examples]] for (name, v), c in zip(variables.items(), columns)}
-        else:
-            self.covariates = {name: v.values[:1] if len(v.values) else np.ones(1) for name, v in variables.items()}
-        self.count = len(next(iter(self.covariates.values())))
-
-    def extend(self, covariates: Mapping[str, Any], count: int) -> np.ndarray:
-        """Append patterns from outside the grid, and return their rows."""
-        for name, ours in self.covariates.items():
-            theirs = covariates[name]
-            if isinstance(ours, pd.Categorical):
-                self.covariates[name] = pd.api.types.union_categoricals([ours, groups(theirs)])
-            else:
-                self.covariates[name] = np.concatenate([ours, theirs])
-        self.count += count
-        return np.arange(self.count - count, self.count)
+    coefficients: slice
+    effects: list[np.ndarray]  # for each grouping, the slot of each pattern's random effect
 
 
 class Design:
-    """Either each pattern picks a level with slots of its own, or a regression gives its logits."""
+    """Either each pattern has a level with probabilities of its own (`~ time`), or it is a regression (`~ mass`).
 
-    INTERVAL = "interval length"
+    Making a design adds its estimated quantities to the layout.
+
+    Attributes
+    ----------
+    level_slots
+        With levels: the slot of the first outcome of each pattern.
+    columns, matrix
+        In a regression: the names of the design matrix's columns, and the matrix, with a row per pattern.
+    predictors
+        In a regression: for each outcome but the reference.
+    lengths
+        With unequal intervals: the length for each pattern.
+    """
 
     def __init__(self, choice: Choice, formula: Formula | None, patterns: Patterns, layout: Layout) -> None:
         self.choice, self.formula, self.patterns = choice, formula, patterns
-        covariates = patterns.covariates
-        self.lengths = covariates.get(self.INTERVAL)
-        self.starts: np.ndarray | None = None
-        self._twins: np.ndarray | None = None
+        self.lengths = patterns.covariates.get(INTERVAL)
+        self.predictors: dict[int, Predictor] = {}
         if formula is None:
-            self.starts = np.full(patterns.count, layout.add_shares(choice))
-        elif (levels := formula.levels(covariates)) is not None:
-            self.starts = np.array([layout.add_shares(choice, level) for level in levels.categories])[levels.codes]
+            self.level_slots = np.full(patterns.count, layout.add_shares(choice))
+            return
+        levels = formula.levels(patterns.covariates)
+        if levels is None:
+            self.link = formula.link
+            self._add_regression(formula, layout)
         else:
-            self._add_regressions(formula, layout)
+            slots = np.array([layout.add_shares(choice, level) for level in levels.categories])
+            self.level_slots = slots[levels.codes]
 
     @property
     def is_regression(self) -> bool:
-        return self.starts is None
+        return bool(self.predictors)
 
-    @property
-    def distinct_values(self) -> int:
-        merged = self.starts if self.lengths is None and self.starts is not None else self._twins
-        return self.patterns.count if merged is None else len(np.unique(merged))
-
-    def _add_regressions(self, formula: Formula, layout: Layout) -> None:
+    def _add_regression(self, formula: Formula, layout: Layout) -> None:
         choice, covariates = self.choice, self.patterns.covariates
-        columns, self.matrix = formula.design(covariates, self.patterns.count)
-        self.columns = columns
-        held = {
-            name.split(":", 1)[1] for name in layout.resolved.constraints.fixed if name.startswith(f"{choice.name}:")
-        }
-        if texts := [name for name in held if isinstance(covariates.get(name), pd.Categorical)]:
-            raise InputError(
-                f"'{choice.name}' needs the covariate '{texts[0]}' as numbers, but it holds text: "
-                f"{listing(covariates[texts[0]].categories[::-1], 5)}."
-            )
+        self.columns, self.matrix = formula.design(covariates, self.patterns.count)
+        self._refuse_text_with_a_fixed_slope(layout)
         groupings = {name: groups(covariates[name]).remove_unused_categories() for name in formula.random}
-        # For each outcome but the reference: its first coefficient, and each pattern's random effects.
-        self.regressions = {}
-        for k in range(1, choice.size) if choice.is_simplex else [0]:
-            start = layout.add_coefficients(choice, choice.members[k], columns, self.matrix)
-            effects = [
-                layout.add_effects(choice.members[k], name, list(g.categories)) + g.codes.astype(int)
-                for name, g in groupings.items()
-            ]
-            self.regressions[k] = start, effects
-        if set(columns) - {"Intercept", *covariates}:  # age classes, say, give many patterns the same row
-            parts = [*self.matrix.T, *effects, *([] if self.lengths is None else [self.lengths])]
-            ids, examples = distinct([pd.factorize(part)[0] for part in parts])
-            self._twins = examples[ids]
+        # The first member of a simplex is the reference. So is the complement of a plain probability.
+        outcomes = range(1, choice.size) if choice.is_simplex else [0]
+        for outcome in outcomes:
+            member = choice.members[outcome]
+            start = layout.add_coefficients(choice, member, self.columns, self.matrix, formula.link)
+            effects = []
+            for name, grouped in groupings.items():
+                first_effect = layout.add_effects(member, name, list(grouped.categories))
+                effects.append(first_effect + grouped.codes.astype(int))
+            self.predictors[outcome] = Predictor(slice(start, start + len(self.columns)), effects)
+
+    def _refuse_text_with_a_fixed_slope(self, layout: Layout) -> None:
+        for fixed in layout.resolved.constraints.fixed:
+            parameter, _, covariate = fixed.partition(":")
+            values = self.patterns.covariates.get(covariate)
+            if parameter == self.choice.name and isinstance(values, pd.Categorical):
+                raise InputError(
+                    f"'{parameter}' needs the covariate '{covariate}' as numbers, but it holds text: "
+                    f"{listing(values.categories[::-1], 5)}."
+                )
+
+    @cached_property
+    def stand_ins(self) -> np.ndarray:
+        """For each pattern, the first that always has the same probabilities. Ages in one class do, for instance."""
+        if not self.is_regression:
+            ingredients = [self.level_slots]
+        elif set(self.columns) <= {"Intercept", *self.patterns.covariates}:
+            return np.arange(self.patterns.count)  # plain covariates keep all patterns apart
+        else:
+            any_predictor = next(iter(self.predictors.values()))
+            ingredients = [*self.matrix.T, *any_predictor.effects]
+        if self.lengths is not None:
+            ingredients.append(self.lengths)
+        alike = distinct([pd.factorize(ingredient)[0] for ingredient in ingredients])
+        return alike.examples[alike.ids]
+
+    def linear_predictors(self, x: np.ndarray) -> list[np.ndarray]:
+        """In a regression: (draws..., patterns) for each outcome but the reference."""
+        return [
+            x[..., predictor.coefficients] @ self.matrix.T + sum(x[..., slots] for slots in predictor.effects)
+            for predictor in self.predictors.values()
+        ]
 
     def probabilities(self, x: np.ndarray, per_interval: bool = True) -> np.ndarray:
-        """Shape (draws..., patterns, outcomes)."""
-        if self.starts is not None:
-            shares = x[..., self.starts[:, None] + np.arange(self.choice.size)]
+        """(draws..., patterns, outcomes), from parameter vectors (draws..., slots)."""
+        if self.is_regression:
+            by_outcome = probabilities_from(self.linear_predictors(x), self.link, self.choice.is_simplex)
+            shares = np.stack(by_outcome, axis=-1)
         else:
-            logits: list[Any] = [0.0] * self.choice.size
-            for k, (start, effects) in self.regressions.items():
-                logits[k] = x[..., start : start + self.matrix.shape[1]] @ self.matrix.T
-                logits[k] = logits[k] + sum(x[..., slots] for slots in effects)
-            shares = np.stack(softmax(logits), axis=-1)
+            shares = x[..., self.level_slots[:, None] + np.arange(self.choice.size)]
         if self.lengths is not None and per_interval:
             lasting = shares[..., 0] ** self.lengths
             shares = np.stack([lasting, 1 - lasting], axis=-1)
         return shares
-
-    def emit(self, builder: Builder, rows: np.ndarray) -> np.ndarray:
-        """Have the kernel work out these patterns; return the place of the first outcome of each."""
-        rows = rows if self._twins is None else self._twins[rows]
-        back, wanted = pd.factorize(rows)
-        if self.starts is not None:
-            places = self.starts[wanted]
-        else:
-            places = builder.reserve_each(len(wanted), self.choice.size)
-            matrix = self.matrix[wanted]
-            pattern, column = np.nonzero(matrix)
-            entries = builder.constants(matrix[pattern, column])
-            for k, (start, effects) in self.regressions.items():
-                builder.add_many(kernel.PREDICTORS, places[pattern] + k, entries, start + column)
-                for slots in effects:
-                    builder.add_many(kernel.PREDICTORS, places + k, builder.constant(1.0), slots[wanted])
-            builder.add_many(kernel.LINKS, places, self.choice.size)
-        if self.lengths is not None:
-            per_unit, places = places, builder.reserve_each(len(wanted), 2)
-            builder.add_many(kernel.POWERS, places, per_unit, builder.constants(self.lengths[wanted]))
-        return places[back]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,22 +15,24 @@ from epclab.language.factors import label
 
 
 class Variable(NamedTuple):
-    """`codes` broadcasts to animals by occasions and indexes `values`; -1 is missing."""
+    """`codes` broadcasts to animals by occasions, and points into the distinct `values`; -1 is missing."""
 
     codes: np.ndarray
-    values: Any
+    values: np.ndarray | pd.Categorical
 
 
 def coded(array: np.ndarray) -> Variable:
-    codes, distinct = pd.factorize(array.ravel(), sort=array.dtype == object)
-    if array.dtype == object:
-        distinct = pd.Categorical(distinct, categories=distinct)
-    elif np.isinf(distinct).any():
+    """Text makes groups, in alphabetical order. An infinite number counts as missing."""
+    is_text = array.dtype == object
+    codes, values = pd.factorize(array.ravel(), sort=is_text)
+    if is_text:
+        values = pd.Categorical(values, categories=values)
+    elif np.isinf(values).any():
         codes[np.isinf(array.ravel())] = -1
-    return Variable(codes.astype(np.int32).reshape(array.shape), distinct)
+    return Variable(codes.astype(np.int32).reshape(array.shape), values)
 
 
-def _labels(names: Iterable[Any]) -> pd.Categorical:
+def _as_groups(names: Iterable[object]) -> pd.Categorical:
     texts = [label(name) for name in names]
     return pd.Categorical(texts, categories=texts)
 
@@ -39,76 +41,68 @@ def known_spelling(name: str, known: Sequence[str]) -> str:
     """A heading SEX serves a formula's sex."""
     if name in known:
         return name
-    return next((other for other in known if other.lower() == name.lower()), name)
-
-
-def distinct(columns: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    """Number the different combinations of some equally long columns of codes; also give one position of each."""
-    key, room = np.zeros(len(columns[0]), np.int64), 1
-    for column in columns:
-        span = int(column.max(initial=0)) + 1
-        if room * span >= 2**62:
-            key, found = pd.factorize(key)
-            room = len(found)
-        key *= span
-        key += column
-        room *= span
-    ids, found = pd.factorize(key)
-    examples = np.empty(len(found), np.int64)
-    examples[ids[::-1]] = np.arange(len(ids) - 1, -1, -1)
-    return ids, examples
+    for other in known:
+        if other.lower() == name.lower():
+            return other
+    return name
 
 
 @dataclass
 class Grid:
-    first: np.ndarray
-    seen: np.ndarray
-    occasions: Sequence[Any]
+    first: np.ndarray  # each row's occasion of first capture
+    seen: np.ndarray  # (rows, occasions)
+    occasions: Sequence[object]
     intervals: np.ndarray
     covariates: Mapping[str, np.ndarray]
     occasion_covariates: Mapping[str, np.ndarray]
     source: str
-    # Where rows repeat animals: the animal of each row.
-    animal: np.ndarray | None = None
+    animal: np.ndarray | None = None  # where rows repeat animals: the animal of each row
 
     @property
     def shape(self) -> tuple[int, ...]:
         return self.seen.shape
-
-    def _of_rows(self, array: np.ndarray) -> np.ndarray:
-        table = array.reshape(len(array), -1)
-        return table if self.animal is None else table[self.animal]
 
     def interval(self) -> Variable:
         """The length of the interval that starts at each occasion."""
         return coded(np.append(self.intervals, 1.0)[None, :])
 
     def variable(self, name: str) -> Variable:
+        """A covariate of the data or, failing that, a built-in variable."""
         known = [*self.covariates, *self.occasion_covariates, *BUILT_IN]
         name = known_spelling(name, known)
         if name in self.covariates:
-            codes, values = coded(self.covariates[name])
-            return Variable(self._of_rows(codes), values)
+            by_animal = coded(self.covariates[name])
+            return Variable(self._by_row(by_animal.codes), by_animal.values)
         if name in self.occasion_covariates:
             return coded(self.occasion_covariates[name][None, :])
+        if name not in BUILT_IN:
+            raise InputError(f"{self.source}: {unknown('covariate', name, known)}")
+        return self._built_in(name)
+
+    def _built_in(self, name: str) -> Variable:
         clock = np.concatenate([[0.0], np.cumsum(self.intervals)])
         if name == "time":
-            return Variable(np.arange(len(clock))[None, :], _labels(self.occasions))
+            return Variable(np.arange(len(clock))[None, :], _as_groups(self.occasions))
         if name == "trend":
             return coded(clock[None, :])
         if name == "cohort":
-            return Variable(self.first[:, None], _labels(self.occasions))
+            return Variable(self.first[:, None], _as_groups(self.occasions))
         if name == "caught_last":
-            return Variable(np.pad(self.seen[:, :-1], ((0, 0), (1, 0))).astype(np.int8), _labels(["no", "yes"]))
-        if name not in BUILT_IN:
-            raise InputError(f"{self.source}: {unknown('covariate', name, known)}")
-        elapsed = (clock - clock[self.first][:, None]).round(9)
+            caught_last = np.zeros(self.shape, np.int8)
+            caught_last[:, 1:] = self.seen[:, :-1]
+            return Variable(caught_last, _as_groups(["no", "yes"]))
+        # Rounded, so that sums of intervals that should be equal are.
+        since_first = (clock - clock[self.first][:, None]).round(9)
         if name == "since_first":
-            return coded(elapsed)
-        start = self.covariates.get("age_at_first")
-        if start is None or start.dtype == object:
+            return coded(since_first)
+        age_at_first = self.covariates.get("age_at_first")
+        if age_at_first is None or age_at_first.dtype == object:
             raise InputError(
                 f"{self.source}: 'age' needs a numeric covariate 'age_at_first', each animal's age at first capture. "
                 "If all were marked at the same age, use 'since_first'."
             )
-        return coded(elapsed + self._of_rows(start))
+        return coded(since_first + self._by_row(age_at_first))
+
+    def _by_row(self, by_animal: np.ndarray) -> np.ndarray:
+        table = by_animal.reshape(len(by_animal), -1)
+        return table if self.animal is None else table[self.animal]

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,11 +23,12 @@ LABEL = re.compile(r"([^\[\]=,]+)[,\]]")
 class SpareValues:
     """The names given for one varying parameter that have no place in the layout."""
 
-    def __init__(self, design: Design, formula: Formula, layout: Layout, known: Mapping[str, Any]) -> None:
+    def __init__(self, design: Design, formula: Formula, layout: Layout, known: Mapping[str, float]) -> None:
         self.design, self.formula, self.layout, self.known = design, formula, layout, known
         members = design.choice.members
         self.own = [name for name in layout.slots if base_name(name) in members]
-        self.names = [n for n in known if base_name(n) in members and n not in members and n not in layout.slots]
+        given = [name for name in known if base_name(name) in members and name not in members]
+        self.names = [name for name in given if name not in layout.slots]
         self.has_plain_value = any(member in known for member in members)
 
     def unmatched(self) -> list[str]:
@@ -37,21 +38,22 @@ class SpareValues:
 
     def near_misses(self) -> list[str]:
         """A value for 'Male' beside data on 'male' would otherwise pass for that of an absent group."""
-        present = [
-            group
-            for values in self.design.patterns.covariates.values()
-            if isinstance(values, pd.Categorical) and self.names
-            for group in values.unique()
-        ]
-        return [
-            f"'{name}' is not used, because the data have '{group}' and no '{label}'. If they are one group, spell "
-            "them alike."
-            for name in self.names
-            for label in LABEL.findall(name)
-            if label not in present
-            for group in present
-            if looks_like(label, group)
-        ]
+        if not self.names:
+            return []
+        present = []
+        for values in self.design.patterns.covariates.values():
+            if isinstance(values, pd.Categorical):
+                present += list(values.unique())
+        messages = []
+        for name in self.names:
+            absent = [label for label in LABEL.findall(name) if label not in present]
+            for label, group in itertools.product(absent, present):
+                if looks_like(label, group):
+                    messages.append(
+                        f"'{name}' is not used, because the data have '{group}' and no '{label}'. If they are one "
+                        "group, spell them alike."
+                    )
+        return messages
 
     def suspects(self) -> list[str]:
         """Names that may be slips: the formula could not make them, or a plain value would hide the slip."""
@@ -63,20 +65,26 @@ class SpareValues:
         return [name for name in self.names if not endings.fullmatch(name.removeprefix(base_name(name)))]
 
     def _endings(self, any_label: bool) -> re.Pattern[str]:
-        """What the formula can put after a parameter's name."""
-        labels = {}
+        """A pattern for all that the formula can put after a parameter's name."""
+        labels = {}  # for each factor that makes groups, a pattern for their labels
         for text, factor in self.formula.factors.items():
             values = factor.evaluate(self.design.patterns.covariates)
             if isinstance(values, pd.Categorical):
-                labels[text] = ".*" if any_label else f"(?:{'|'.join(map(re.escape, values.categories))})"
-        if self.design.starts is not None:
+                present = "|".join(re.escape(label) for label in values.categories)
+                labels[text] = ".*" if any_label else f"(?:{present})"
+
+        if not self.design.is_regression:  # as in [sex=male,time=2]
             parts = [f"{re.escape(factor.name)}={labels[text]}" for text, factor in self.formula.factors.items()]
             return re.compile(rf"\[{','.join(parts)}\]", re.DOTALL)
-        endings = [rf":\({re.escape(grouping)}=.*\)" for grouping in self.formula.random]
-        for term in self.formula.terms:
-            parts = [
-                rf"{re.escape(f.name)}\[{labels[f.text]}\]" if f.text in labels else re.escape(f.text) for f in term
-            ]
+
+        endings = [rf":\({re.escape(grouping)}=.*\)" for grouping in self.formula.random]  # as in :(site=north)
+        for term in self.formula.terms:  # as in :sex[male]:mass
+            parts = []
+            for factor in term:
+                if factor.text in labels:
+                    parts.append(rf"{re.escape(factor.name)}\[{labels[factor.text]}\]")
+                else:
+                    parts.append(re.escape(factor.text))
             endings.append(":" + ":".join(parts))
         return re.compile("|".join(endings), re.DOTALL)
 
@@ -86,12 +94,12 @@ class SpareValues:
         They differ if the reference group is absent: in data of males alone, the intercept must hold their effect.
         """
         design = self.design
-        if not self.names or design.starts is not None or self.has_plain_value:
+        if not self.names or not design.is_regression or self.has_plain_value:
             return {}
         covariates, rows = design.patterns.covariates, design.patterns.count
         columns, matrix = self.formula.design(covariates, rows, every_level=True)
         found: dict[str, float] = {}
-        for outcome in design.regressions:
+        for outcome in design.predictors:
             member = design.choice.members[outcome]
             names = [coefficient_name(member, column) for column in columns]
             is_given = [name in self.known for name in names]

@@ -1,68 +1,160 @@
-"""Lowering a matrix or a column of polynomials to products that the kernel can run."""
+"""The cells of the transition matrix and of each event's vector, as sums of products that the kernel can run.
+
+Each term of a cell is split in two. In φ·s₃ with survival by mass, s₃ is *shared*: it is worked out once. φ is a
+*factor* that varies between animals or occasions, and `rates.py` multiplies it in.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import functools
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from epclab.engine.kernel.evaluate import CELLS
-from epclab.engine.parameters.binding import Binding
-from epclab.engine.plan.program import Builder
+from epclab.engine.kernel.lanes import padded
+from epclab.engine.kernel.tables import Arrow, Inflow, Move, Place, Product, Table, table_of
+from epclab.engine.parameters.records import event_vector
+from epclab.engine.plan.builder import Places, Rows
 from epclab.language.expressions import Expression
+from epclab.language.resolved import Resolved
 
-Factors = tuple[tuple[str, int], ...]
+# A product of outcomes that vary, each as the name of its choice and its number. The empty product is 1.
+Factor = tuple[tuple[str, int], ...]
 
 
-class Products:
-    """Products of the parameters that do not vary, each worked out once however many cells use it."""
+class Template(NamedTuple):
+    """A matrix, row after row, or a vector."""
 
-    def __init__(self, builder: Builder) -> None:
-        self.builder, self.one = builder, builder.constant(1.0)
-        self._known: dict[tuple[int, ...], int] = {(): self.one}
+    size: int
+    positions: list[int]  # of the cells that are not zero, in ascending order
+    varying: list[str]  # the choices in it that vary
+    shared: dict[Factor, dict[int, Place]]  # for each factor and position, the place of what the factor multiplies
+    place: Place  # if nothing varies, its only copy
 
-    def place(self, slots: tuple[int, ...]) -> int:
+
+class Vector(NamedTuple):
+    """A probability for each state. Those outside the range from `first_state` up to `stop_state` are 0."""
+
+    place: Place
+    first_state: int
+    stop_state: int
+
+
+def range_of(template: Template) -> tuple[int, int]:
+    """The first position that is not zero, and the one after the last."""
+    return (template.positions[0], template.positions[-1] + 1) if template.positions else (0, 0)
+
+
+class Templates(NamedTuple):
+    """What all the blocks of a plan have in common. They add to copies of `places` and `products`."""
+
+    places: Places
+    products: Rows[Product]
+    states: int
+    width: int  # the room for one row of a matrix
+    identity: Place
+    ones: Place
+    transition: Template
+    events: dict[int, Template]  # by kind of cell
+    vectors: Rows[Vector]  # a row for each kind of cell: its only copy, if nothing in it varies
+    # The cells of the transition matrix that are not zero, as the forward algorithm and the shortcuts want them.
+    inflows: Sequence[Inflow]
+    arrows: Sequence[Arrow]
+    moves: Sequence[Move]
+
+
+@functools.lru_cache(maxsize=8)
+def templates_for(
+    resolved: Resolved, kinds: tuple[int, ...], constant_slots: tuple[tuple[str, int], ...], parameters: int
+) -> Templates:
+    """They hardly depend on the data, so the replicates of a study reuse them."""
+    position_of = {state: position for position, state in enumerate(resolved.statement.states)}
+    states, width = len(position_of), padded(len(position_of))
+    writer = _Writer(Places(parameters), dict(constant_slots))
+    identity = writer.places.reserve(states * width, aligned=True)
+    ones = writer.places.reserve(width, aligned=True)
+    diagonal = np.arange(states)
+    writer.places.constants.add_many(place=identity + diagonal * width + diagonal, value=1.0)
+    writer.places.constants.add_many(place=ones + diagonal, value=1.0)
+
+    cells = {}
+    for state, row in enumerate(resolved.transition.cells.values()):
+        for next_state, cell in row.items():
+            cells[state * width + position_of[next_state]] = cell
+    transition = writer.template(cells, states * width)
+    inflows, arrows = _arrows_of(transition, width)
+
+    events = {kind: writer.template(event_vector(resolved, kind), width) for kind in kinds}
+    vectors = Rows(Vector)
+    for kind in range(max(kinds) + 1):
+        vectors.add(Vector(events[kind].place, *range_of(events[kind])) if kind in events else Vector(0, 0, 0))
+    return Templates(
+        places=writer.places,
+        products=writer.products,
+        states=states,
+        width=width,
+        identity=identity,
+        ones=ones,
+        transition=transition,
+        events=events,
+        vectors=vectors,
+        inflows=inflows.finished(),
+        arrows=arrows.finished(),
+        moves=_moves_of(transition, width),
+    )
+
+
+def _arrows_of(transition: Template, width: int) -> tuple[Rows[Inflow], Rows[Arrow]]:
+    inflows, arrows = Rows(Inflow), Rows(Arrow)
+    for factor, shared in enumerate(transition.shared.values()):
+        by_next_state: dict[int, list[Arrow]] = {}
+        for position, place in shared.items():
+            state, next_state = divmod(position, width)
+            by_next_state.setdefault(next_state, []).append(Arrow(state, place))
+        for next_state, arriving in by_next_state.items():
+            inflows.add(Inflow(next_state, factor, first=len(arrows), stop=len(arrows) + len(arriving)))
+            for arrow in arriving:
+                arrows.add(arrow)
+    return inflows, arrows
+
+
+def _moves_of(transition: Template, width: int) -> Table:
+    """Diagonal by diagonal. Neighbours then differ in row and column, so the processor can work on several at once."""
+    cells = np.array(transition.positions)
+    states, next_states = np.divmod(cells, width)
+    moves = table_of(Move, state=states, next_state=next_states, cell=cells)
+    return moves[np.argsort(next_states - states, kind="stable")]
+
+
+class _Writer:
+    def __init__(self, places: Places, constant_slots: Mapping[str, int]) -> None:
+        self.places, self.constant_slots = places, constant_slots
+        self.products = Rows(Product)
+        self._known_products: dict[tuple[int, ...], Place] = {(): places.constant(1.0)}
+
+    def template(self, cells: Mapping[int, Expression], size: int) -> Template:
+        names = dict.fromkeys(choice.name for cell in cells.values() for choice in cell.choices())
+        varying = [name for name in names if name not in self.constant_slots]
+        only_copy = 0 if varying else self.places.reserve(size, aligned=True)
+        shared: dict[Factor, dict[int, Place]] = {}
+        for position, cell in cells.items():
+            for outcomes, coefficient in cell.terms.items():
+                factor = tuple((choice.name, k) for choice, k in outcomes if choice.name in varying)
+                slots = [self.constant_slots[choice.name] + k for choice, k in outcomes if choice.name not in varying]
+                by_position = shared.setdefault(factor, {})
+                if position not in by_position:
+                    by_position[position] = self.places.reserve() if varying else only_copy + position
+                product = self._product_of(tuple(sorted(slots)))
+                self.products.add(Product(by_position[position], product, self.places.constant(float(coefficient))))
+        return Template(size, sorted(cells), varying, shared, only_copy)
+
+    def _product_of(self, slots: tuple[int, ...]) -> Place:
+        """The place of the product of these parameters. It is worked out once, however many cells use it."""
         if len(slots) == 1:
             return slots[0]
-        if slots not in self._known:
-            head = self.place(slots[:-1])
-            self._known[slots] = self.builder.reserve()
-            self.builder.add(CELLS, self._known[slots], head, slots[-1])
-        return self._known[slots]
-
-
-class Template:
-    """Cells by position, split into a constant part and the factors that vary between animals or occasions."""
-
-    def __init__(self, cells: Mapping[int, Expression], size: int, binding: Binding, products: Products) -> None:
-        builder, starts = products.builder, binding.starts
-        self.size = size
-        self.designs = binding.varying_in(dict.fromkeys(c for cell in cells.values() for c in cell.choices()))
-        self.support = (min(cells, default=0), max(cells, default=-1) + 1)
-        # A template with nothing that varies is written straight into its only copy.
-        self.place = None if self.designs else builder.reserve(size, aligned=True)
-        self.parts: dict[Factors, dict[int, int]] = {}
-        for position, cell in cells.items():
-            for monomial, coefficient in cell.terms.items():
-                constant = products.place(tuple(sorted(starts[c.name] + k for c, k in monomial if c.name in starts)))
-                if self.place is None:
-                    part = self.parts.setdefault(tuple((c.name, k) for c, k in monomial if c.name not in starts), {})
-                    if position not in part:
-                        part[position] = builder.reserve()
-                    target = part[position]
-                else:
-                    target = self.place + position
-                builder.add(CELLS, target, constant, builder.constant(float(coefficient)))
-
-    def emit(self, builder: Builder, outcomes: Mapping[str, np.ndarray]) -> np.ndarray:
-        """One copy for each set of varying outcomes, given their places; returns the place of each copy."""
-        count = len(next(iter(outcomes.values())))
-        copies = builder.reserve_each(count, self.size, aligned=True)
-        for factors, part in self.parts.items():
-            places = [outcomes[name] + k for name, k in factors] or [np.full(count, builder.constant(1.0))]
-            product = places[0]
-            for factor in places[1:]:
-                product, head = builder.reserve_each(count), product
-                builder.add_many(CELLS, product, head, factor)
-            builder.add_many(CELLS, copies[:, None] + list(part), list(part.values()), product[:, None])
-        return copies
+        if slots not in self._known_products:
+            all_but_last = self._product_of(slots[:-1])
+            self._known_products[slots] = self.places.reserve()
+            self.products.add(Product(result=self._known_products[slots], left=all_but_last, right=slots[-1]))
+        return self._known_products[slots]

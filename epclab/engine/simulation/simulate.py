@@ -16,7 +16,6 @@ from epclab.engine.checks.ambiguous_names import announce_ambiguous_names
 from epclab.engine.simulation.simulator import Lives, Simulator
 from epclab.language.model import Model, require_model, resolved_of, statement_of
 from epclab.language.statement import require_known
-from epclab.language.step import choices_in
 
 # A covariate's values, or a function that draws them from (rng, animals, occasions).
 Covariate: TypeAlias = Values | Callable[[np.random.Generator, int, int], Values]
@@ -204,7 +203,7 @@ def _noted_at_capture(simulator: Simulator) -> list[str]:
     Those on which a transition depends are not among them, since a fit needs them between captures too.
     """
     in_transition: set[str] = set()
-    for design in simulator.binding.varying_in(choices_in(resolved_of(simulator.model).transition)):
+    for design in simulator.binding.varying_in(resolved_of(simulator.model).transition_choices):
         in_transition.update(design.patterns.covariates)
     by_occasion = {name for name, values in simulator.plan.covariates.items() if values.ndim == 2}
     described = statement_of(simulator.model).covariates

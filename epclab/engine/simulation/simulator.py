@@ -12,7 +12,7 @@ from epclab.data.histories import Histories, histories_of, parts_of
 from epclab.data.parts import missing_in
 from epclab.engine.hidden_states.decoding import state_table
 from epclab.engine.hidden_states.passes import NO_STATE, draw
-from epclab.engine.parameters.binding import Binding
+from epclab.engine.parameters.binding import bind
 from epclab.engine.parameters.grid import Grid
 from epclab.language.expressions import Choice
 from epclab.language.model import Model, resolved_of
@@ -57,7 +57,7 @@ class Simulator:
             source=plan.source,
             animal=self.animal if self.uses_caught_last else None,
         )
-        self.binding = Binding(model, grid, self._cells_needing)
+        self.binding = bind(model, grid, self._cells_needing)
         self._require_complete_covariates()
 
     def _cells_needing(self, choice: Choice) -> np.ndarray:
@@ -67,7 +67,7 @@ class Simulator:
         cells = np.zeros((len(self.animal), len(occasion)), bool)
         if choice in choices_in(self.resolved.start):
             cells |= occasion == first
-        if choice in choices_in(self.resolved.transition):
+        if choice in self.resolved.transition_choices:
             cells |= (first <= occasion) & (occasion < occasion[-1])
         if choice in choices_in(self.resolved.observation):
             cells |= (first < occasion) & ~self.plan.unsurveyed[self.animal]

@@ -1,32 +1,28 @@
-"""Climbing to a maximum of the likelihood."""
+"""Climbing from a start to a summit of the likelihood."""
 
 from __future__ import annotations
 
 import functools
 import math
-from typing import Any, NamedTuple
+from contextlib import AbstractContextManager
+from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
 from threadpoolctl import ThreadpoolController
 
-from epclab.engine.likelihood import Likelihood, Objective
+from epclab.engine.kernel.threads import Objective
+from epclab.engine.likelihood import Likelihood
 from epclab.inference.maximum.edges import PRESSING, all_edges, moved_inside
+from epclab.inference.maximum.lbfgs import ascend
+from epclab.inference.maximum.line_search import Position
 from epclab.inference.space.space import Space
 
-MOST_RESCUES = 3
-
-
-@functools.cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()
-
-
-def one_blas_thread() -> Any:
-    """BLAS threads gain nothing on matrices this small,
-    and on a shared machine their waiting makes a fit ten times slower.
-    """
-    return _thread_pools().limit(limits=1, user_api="blas")
+# Derivatives grow with the root of the number of animals, and these limits are per unit of that. A climb aims for the
+# first, and has converged if rounding stops it anywhere below the second.
+PRECISION, CONVERGED = 1e-7, 1e-3
+MOST_RESTARTS = MOST_RESCUES = 3
+# A probability that is stuck at 0 or 1 starts again this far inside.
+RESCUED_TO = 0.05
 
 
 class Summit(NamedTuple):
@@ -35,12 +31,23 @@ class Summit(NamedTuple):
     converged: bool
 
 
-def _less(objective: Objective, penalty: Objective) -> Objective:
-    def difference(point: np.ndarray) -> tuple[float, np.ndarray]:
-        (value, gradient), (cost, cost_gradient) = objective(point), penalty(point)
-        return value - cost, gradient - cost_gradient
+def maximise(likelihood: Likelihood, space: Space, point: np.ndarray, iterations: int) -> Summit:
+    """Climb, and free any probability that is at 0 or 1 without being pressed there.
 
-    return difference
+    So far out, its logit has no slope to follow. The maximum may lie inside, or a ridge may, which shows only there.
+    """
+    summit = climb(likelihood, space, point, iterations)
+    if not summit.converged:
+        return summit
+    for _ in range(MOST_RESCUES):
+        stuck = [edge for edge in all_edges(likelihood, summit.x) if edge.slope > -PRESSING]
+        if not stuck:
+            break
+        again = climb(likelihood, space, space.point(moved_inside(summit.x, stuck, RESCUED_TO)), iterations)
+        if not again.converged or again.loglik < summit.loglik - 1e-6:
+            break
+        summit = again
+    return summit
 
 
 def climb(
@@ -48,45 +55,42 @@ def climb(
     space: Space,
     point: np.ndarray,
     iterations: int,
-    precision: float = 1e-7,
+    precision: float = PRECISION,
     penalty: Objective | None = None,
 ) -> Summit:
-    """Stops when no derivative exceeds `precision` times the root of the number of animals."""
-    objective, scale = likelihood.objective(space.program), math.sqrt(len(likelihood.data))
+    """Maximise the log-likelihood, less any penalty."""
+    objective = likelihood.objective(space.tables)
     if penalty:
         objective = _less(objective, penalty)
-    value, gradient = objective(point)
-    if not math.isfinite(value) or not space.size:
-        return Summit(value, space.parameters(point), math.isfinite(value))
-    # A trial step can round a probability to 0. A finite wall sends the line search back.
-    wall = 10 * abs(value) + 100
+    here = Position(point, *objective(point))
+    if space.size == 0 or not math.isfinite(here.value):
+        return Summit(here.value, space.parameters(point), converged=math.isfinite(here.value))
 
-    def downhill(numbers: np.ndarray) -> tuple[float, np.ndarray]:
-        value, gradient = objective(numbers)
-        return (-value, -gradient) if value > -wall else (wall, np.zeros(len(numbers)))
-
-    options = {"maxiter": iterations, "maxfun": 4 * iterations, "maxcor": 20, "ftol": 1e-15, "gtol": precision * scale}
-    for _ in range(3):
-        with one_blas_thread():
-            found = minimize(downhill, point, jac=True, method="L-BFGS-B", options=options)
-        point, converged = found.x, bool(np.abs(found.jac).max() < max(1e-3, precision) * scale)
-        if converged or found.nit >= iterations:
+    unit = math.sqrt(len(likelihood.data))
+    for _ in range(MOST_RESTARTS):
+        # A trial step may go far enough to overflow. The line search then comes back.
+        with np.errstate(all="ignore"):
+            here, used = ascend(objective, here, iterations, flat_enough=precision * unit)
+        converged = bool(np.abs(here.gradient).max() < max(CONVERGED, precision) * unit)
+        if converged or used >= iterations:
             break
-    return Summit(-float(found.fun), space.parameters(point), converged)
+    return Summit(here.value, space.parameters(here.point), converged)
 
 
-def maximise(likelihood: Likelihood, space: Space, point: np.ndarray, iterations: int) -> Summit:
-    """Climb, and free any probability that is at 0 or 1 without being pressed there.
+def _less(objective: Objective, penalty: Objective) -> Objective:
+    def difference(point: np.ndarray) -> tuple[float, np.ndarray]:
+        value, gradient = objective(point)
+        cost, cost_gradient = penalty(point)
+        return value - cost, gradient - cost_gradient
 
-    So far out, its logit has no slope to follow. The maximum may lie inside, or a ridge may, which shows only there.
-    """
-    summit = climb(likelihood, space, point, iterations)
-    for _ in range(MOST_RESCUES):
-        stuck = [edge for edge in all_edges(likelihood, summit.x) if edge.slope > -PRESSING] if summit.converged else []
-        if not stuck:
-            break
-        again = climb(likelihood, space, space.point(moved_inside(summit.x, stuck, 0.05)), iterations)
-        if not again.converged or again.loglik < summit.loglik - 1e-6:
-            break
-        summit = again
-    return summit
+    return difference
+
+
+def one_blas_thread() -> AbstractContextManager[object]:
+    """BLAS threads gain nothing on small matrices, and on a shared machine their waiting can slow a fit tenfold."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
+@functools.cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()

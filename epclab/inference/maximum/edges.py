@@ -1,7 +1,8 @@
 """Probabilities that a regression has driven to 0 or 1.
 
 On the logit scale such an estimate lies at infinity, where the likelihood is flat. That looks like a parameter about
-which the data say nothing, although they press it hard against its limit. This module tells the two apart.
+which the data say nothing, although they press it hard against its limit. This module tells the two apart. It speaks
+only of probabilities near 0, since one near 1 has a complement there.
 """
 
 from __future__ import annotations
@@ -11,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import null_space, qr
-from scipy.special import log_softmax, softmax
 
 from epclab.engine.likelihood import Likelihood
 from epclab.engine.parameters.design import Design
+from epclab.engine.parameters.layout import Layout
+from epclab.inference.maximum.rate import Rate, Scale, rate_of, scale_of
 
 # The optimiser stops pushing a probability once it is about this close to its limit.
 AT_LIMIT = 1e-4
@@ -22,97 +24,42 @@ AT_LIMIT = 1e-4
 PROBE = 1e-7
 # The slope of the log-likelihood, on the natural scale, that counts as pressing.
 PRESSING = 1e-3
-
-
-class Rate(NamedTuple):
-    """One outcome's probability under a regression, at one set of covariates. `logits @ x` gives all the logits."""
-
-    logits: np.ndarray
-    outcome: int
-
-    def probability(self, x: np.ndarray) -> float:
-        return float(softmax(self.logits @ x)[self.outcome])
-
-    def log_odds(self, x: np.ndarray) -> tuple[float, np.ndarray]:
-        """The log-odds of the outcome against all others, and its gradient."""
-        logits = self.logits @ x
-        own, logits[self.outcome] = logits[self.outcome], -np.inf
-        others = np.logaddexp.reduce(logits)
-        return float(own - others), self.logits[self.outcome] - np.exp(logits - others) @ self.logits
-
-
-def rate_of(design: Design, row: np.ndarray, outcome: int, size: int) -> Rate:
-    """From a row of the design matrix, for a parameter vector of this size."""
-    logits = np.zeros((design.choice.size, size))
-    for k, (start, _) in design.regressions.items():
-        logits[k, start : start + len(row)] = row
-    return Rate(logits, outcome)
+# If a step further out costs this much log-likelihood, the estimate is an ordinary maximum that happens to be tiny.
+ORDINARY_DROP = 0.01
+# Weights below this are rounding.
+NEGLIGIBLE = 1e-6
 
 
 class Edge(NamedTuple):
-    """A direction of the coefficients that moves only probabilities which are at a limit.
+    """A direction of the coefficients that moves only probabilities which are at a limit."""
 
-    A step of 1 raises the log-odds of `rate`, which is about 0, by 1. `inwards` is the step that brings the first of
-    these probabilities up to PROBE, and `slope` is that of the log-likelihood there, on the natural scale.
-    """
-
-    rate: Rate
-    direction: np.ndarray
-    inwards: float
-    slope: float
+    rate: Rate  # the one that leads; it is about 0
+    direction: np.ndarray  # a step of 1 raises the level of `rate` by 1
+    inwards: float  # the step that brings the first of the probabilities up to PROBE
+    slope: float  # of the log-likelihood there, on the natural scale
 
 
-def _contrasts(design: Design, likeliest: np.ndarray) -> np.ndarray:
-    """How the coefficients set each outcome against the likeliest one: (patterns, outcomes, coefficients)."""
-    outcomes, with_coefficients = np.arange(design.choice.size), np.array(list(design.regressions))
-    signs = (outcomes[None, :, None] == with_coefficients) * 1.0 - (likeliest[:, None, None] == with_coefficients)
-    return (signs[..., None] * design.matrix[:, None, None, :]).reshape(*signs.shape[:2], -1)
+class _AtLimit(NamedTuple):
+    """The probabilities of one regression that are near 0."""
+
+    cells: np.ndarray  # (patterns, outcomes): true for each
+    patterns: np.ndarray
+    outcomes: np.ndarray
+    levels: np.ndarray
+    scales: list[Scale]
 
 
-def _edges_of(design: Design, likelihood: Likelihood, x: np.ndarray) -> Iterator[Edge]:
-    logits = np.zeros((design.patterns.count, design.choice.size))
-    width = design.matrix.shape[1]
-    for k, (start, _) in design.regressions.items():
-        logits[:, k] = design.matrix @ x[start : start + width]
-    logs = log_softmax(logits, axis=1)
-    at_limit = logs < np.log(AT_LIMIT)
-    if not at_limit.any():
-        return
-    layout = likelihood.layout
-    slots = np.concatenate([np.arange(start, start + width) for start, _ in design.regressions.values()])
-    is_free = ~np.isin(slots, [layout.slots[name] for name in layout.fixed])
-    if not is_free.any():
-        return
-    contrasts = _contrasts(design, logs.argmax(axis=1))[..., is_free]
-    scale = np.maximum(np.abs(contrasts).max(axis=(0, 1)), 1e-300)
-    contrasts /= scale
-    leaving_the_rest = null_space(np.linalg.qr(contrasts[~at_limit], mode="r"), rcond=1e-9)
-    if not leaving_the_rest.size:
-        return
-    moved = contrasts[at_limit] @ leaving_the_rest
-    # One direction for each independent probability; the others at a limit follow from these.
-    triangle, order = qr(moved.T, mode="r", pivoting=True)
-    leaders = order[: np.count_nonzero(np.abs(np.diag(triangle)) > 1e-7)]
-    places, top = np.argwhere(at_limit), likelihood.natural(x)[0]
-    for leader, step in zip(leaders, np.linalg.pinv(moved[leaders]).T):
-        direction = np.zeros(layout.size)
-        standardised = leaving_the_rest @ step
-        direction[slots[is_free]] = np.where(np.abs(standardised) > 1e-9, standardised, 0) / scale
-        if likelihood.natural(x - direction)[0] < top - 0.01:
-            continue  # rare, but seen to happen: an ordinary maximum
-        weights, near = moved @ step, logs[at_limit]
-        rising, touched = weights > 1e-6, np.abs(weights) > 1e-6
-        inwards = float(((np.log(PROBE) - near[rising]) / weights[rising]).min())
-        probe = max(inwards, 0.0)
-        largest = np.exp((near + probe * weights)[touched].max())
-        slope = float(likelihood.natural(x + probe * direction)[1] @ direction / largest)
-        pattern, outcome = places[leader]
-        yield Edge(rate_of(design, design.matrix[pattern], outcome, layout.size), direction, inwards, slope)
+class _Move(NamedTuple):
+    leader: int  # the position in `_AtLimit` of the probability whose level rises by 1
+    direction: np.ndarray  # in the parameter vector
+    rises: np.ndarray  # of the level of each probability at a limit
 
 
 def all_edges(likelihood: Likelihood, x: np.ndarray) -> list[Edge]:
-    regressions = [design for design in likelihood.binding.designs.values() if design.starts is None]
-    return [edge for design in regressions for edge in _edges_of(design, likelihood, x)]
+    found: list[Edge] = []
+    for design in likelihood.binding.estimated_regressions():
+        found += _edges_of(design, likelihood, x)
+    return found
 
 
 def edges(likelihood: Likelihood, x: np.ndarray) -> list[Edge]:
@@ -122,4 +69,76 @@ def edges(likelihood: Likelihood, x: np.ndarray) -> list[Edge]:
 
 def moved_inside(x: np.ndarray, chosen: Iterable[Edge], probability: float) -> np.ndarray:
     """Along each edge, the point at which its first probability is this far from the limit."""
-    return x + sum((edge.inwards + np.log(probability / PROBE)) * edge.direction for edge in chosen)
+    for edge in chosen:
+        beyond_the_probe = edge.rate.scale.level(probability) - edge.rate.scale.level(PROBE)
+        x = x + (edge.inwards + beyond_the_probe) * edge.direction
+    return x
+
+
+def _edges_of(design: Design, likelihood: Likelihood, x: np.ndarray) -> Iterator[Edge]:
+    probabilities = design.probabilities(x, per_interval=False)
+    if probabilities.min() >= AT_LIMIT:
+        return
+    rare = _at_limit(design, x, probabilities < AT_LIMIT)
+    to_probe = np.array([scale.level(PROBE) for scale in rare.scales]) - rare.levels
+    top, _ = likelihood.natural(x)
+    for move in _moves(design, likelihood.layout, rare.cells, probabilities.argmax(axis=1)):
+        further_out, _ = likelihood.natural(x - move.direction)
+        if further_out < top - ORDINARY_DROP:
+            continue
+        rising = move.rises > NEGLIGIBLE
+        inwards = float((to_probe[rising] / move.rises[rising]).min())
+
+        # The slope per unit of level, divided by how fast the fastest probability grows, is the slope on its scale.
+        step = max(inwards, 0.0)
+        levels, touched = rare.levels + step * move.rises, np.flatnonzero(np.abs(move.rises) > NEGLIGIBLE)
+        fastest = max(rare.scales[k].steepness(levels[k]) for k in touched)
+        _, gradient = likelihood.natural(x + step * move.direction)
+        slope = float(gradient @ move.direction / fastest)
+
+        rate = rate_of(design, design.matrix[rare.patterns[move.leader]], rare.outcomes[move.leader], len(x))
+        yield Edge(rate, move.direction, inwards, slope)
+
+
+def _at_limit(design: Design, x: np.ndarray, cells: np.ndarray) -> _AtLimit:
+    predictors = np.zeros(cells.shape)
+    predictors[:, list(design.predictors)] = np.column_stack(design.linear_predictors(x))
+    patterns, outcomes = np.nonzero(cells)
+    others = predictors[patterns]
+    others[np.arange(len(patterns)), outcomes] = -np.inf
+    levels = predictors[cells] - np.logaddexp.reduce(others, axis=1)
+    return _AtLimit(cells, patterns, outcomes, levels, [scale_of(design, outcome) for outcome in outcomes.tolist()])
+
+
+def _moves(design: Design, layout: Layout, at_limit: np.ndarray, likeliest: np.ndarray) -> Iterator[_Move]:
+    """The independent ways to move the probabilities at a limit, and no other."""
+    slots = np.concatenate([np.arange(layout.size)[predictor.coefficients] for predictor in design.predictors.values()])
+    is_free = ~np.isin(slots, [layout.slots[name] for name in layout.fixed])
+    contrasts = _contrasts(design, likeliest)[..., is_free]
+    units = np.maximum(np.abs(contrasts).max(axis=(0, 1)), 1e-300)
+    contrasts /= units
+    leaving_the_rest = null_space(np.linalg.qr(contrasts[~at_limit], mode="r"), rcond=1e-9)
+    if leaving_the_rest.size == 0:
+        return
+    rises = contrasts[at_limit] @ leaving_the_rest
+
+    # Pivoting picks probabilities that can move independently. The others at a limit follow from these.
+    triangle, order = qr(rises.T, mode="r", pivoting=True)
+    leaders = order[: np.count_nonzero(np.abs(np.diag(triangle)) > 1e-7)]
+    for leader, step in zip(leaders, np.linalg.pinv(rises[leaders]).T):
+        in_units = leaving_the_rest @ step
+        direction = np.zeros(layout.size)
+        direction[slots[is_free]] = np.where(np.abs(in_units) > 1e-9, in_units, 0) / units
+        yield _Move(leader, direction, rises @ step)
+
+
+def _contrasts(design: Design, likeliest: np.ndarray) -> np.ndarray:
+    """How the coefficients set each outcome against the likeliest one: (patterns, outcomes, coefficients)."""
+    blocks = []
+    for outcome in design.predictors:
+        # This outcome's coefficients raise its own contrast, and lower all contrasts where it is the likeliest.
+        signs = np.zeros((design.patterns.count, design.choice.size))
+        signs[:, outcome] += 1
+        signs[likeliest == outcome] -= 1
+        blocks.append(signs[:, :, None] * design.matrix[:, None, :])
+    return np.concatenate(blocks, axis=2)

@@ -1,21 +1,31 @@
-"""The curvature at a maximum: covariance, rank, boundaries, and the directions that the data cannot see."""
+"""The curvature at a maximum: covariance, rank, boundaries, and the directions that the data cannot see.
+
+The information matrix is minus the second derivative of the log-likelihood, and its inverse is the covariance of the
+estimates. It is measured here by differences of the exact gradient, on the natural scale.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import qr
 
 from epclab.engine.likelihood import Likelihood
+from epclab.engine.parameters.layout import Coefficients, Layout, Shares
 from epclab.inference.maximum.edges import PRESSING, Edge, edges
-from epclab.inference.space.prior_choice import order_pairs
+from epclab.inference.space.ordering import order_pairs, value_of
 
 ON_BOUNDARY = 1e-5
 # Eigenvalues of the information matrix, scaled to a unit diagonal, below which a direction counts as flat.
 FLAT = 1e-5
+# A parameter that moves less than this along a flat direction, relative to the others, is not part of it.
+NOISE = 1e-2
 # Of two ordered parameters that meet, one that is this many times as precise hardly feels the other.
 UNMOVED = 3.0
+# For the differences: relative to a probability, and absolute for a standardised coefficient.
+STEP = 1e-4
 
 
 @dataclass(frozen=True)
@@ -23,100 +33,150 @@ class Information:
     """Rows follow the names of the estimated quantities."""
 
     covariance: np.ndarray
-    flat: np.ndarray
+    flat: np.ndarray  # a column for each direction in which the likelihood does not change
     rank: int
-    boundary: dict[str, str]
+    boundary: dict[str, str]  # each parameter that is on one, with the limit that holds it
 
     @property
     def confounded(self) -> np.ndarray:
-        return np.abs(self.flat).max(axis=1, initial=0) > 0
+        return (self.flat != 0).any(axis=1)
 
     def is_at_end(self, name: str) -> bool:
         return self.boundary.get(name) in (f"{name} = 0", f"{name} = 1")
 
 
-def _directions(likelihood: Likelihood, x: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
-    """Columns along which the estimate can move, the steps to take (ahead, back), and how many are held at a limit."""
-    layout, fixed, slope = likelihood.layout, likelihood.layout.fixed, likelihood.natural(x)[1]
-    unit, columns, steps, held = np.eye(layout.size), [], [], 0
-    for shares in layout.shares:
-        names = shares.names if shares.choice.is_simplex else shares.names * 2
-        slots = sorted((shares.start + k for k, name in enumerate(names) if name not in fixed), key=lambda s: -x[s])
-        for slot in slots[1:]:
-            if x[slot] < ON_BOUNDARY and slope[slot] - slope[slots[0]] < -PRESSING:
-                held += 1
-                continue
-            scale, step = np.sqrt(max(x[slot], 1e-3)), max(1e-4 * x[slot], 1e-7)
-            columns.append((unit[slot] - unit[slots[0]]) * scale)
-            steps.append((step / scale, min(step, x[slot]) / scale))
-    for part in layout.coefficients:
-        centred = part.intercept is not None and part.names[part.intercept] not in fixed
-        for k, name in enumerate(part.names):
-            if name not in fixed:
-                shift = part.centre[k] * unit[part.start + (part.intercept or 0)] if centred else 0
-                columns.append((unit[part.start + k] - shift) / part.spread[k])
-                steps.append((1e-4, 1e-4))
-    return np.array(columns).reshape(len(columns), layout.size).T, np.array(steps), held
+class _Probe(NamedTuple):
+    """A direction in which the estimate can move, and how far to step along it each way."""
 
-
-def _apart_from(pressed: list[Edge], directions: np.ndarray) -> np.ndarray:
-    """Which directions to keep: one makes way for each edge, along which there is no curvature to measure."""
-    kept = np.ones(directions.shape[1], bool)
-    if pressed:
-        along = np.linalg.lstsq(directions, np.column_stack([edge.direction for edge in pressed]), rcond=None)[0]
-        kept[qr(along.T, mode="r", pivoting=True)[1][: len(pressed)]] = False
-    return kept
-
-
-def _boundary(likelihood: Likelihood, x: np.ndarray, se: dict[str, float], pressed: list[Edge]) -> dict[str, str]:
-    layout = likelihood.layout
-    found: dict[str, str] = {}
-    for smaller, larger in order_pairs(layout, {}):
-        ends = [x[layout.slots[limit]] if isinstance(limit, str) else limit for limit in (smaller, larger)]
-        if smaller != larger and abs(ends[1] - ends[0]) < ON_BOUNDARY:
-            errors = {name: np.nan_to_num(se[name], nan=1.0) for name in (smaller, larger) if isinstance(name, str)}
-            held = [name for name, error in errors.items() if UNMOVED * error >= max(errors.values())]
-            found |= dict.fromkeys(held, f"{smaller} = {larger}")
-    for name in (name for shares in layout.shares for name in shares.names if name in se):
-        if min(value := x[layout.slots[name]], 1 - value) < ON_BOUNDARY:
-            found[name] = f"{name} = {round(value)}"
-    for part in layout.coefficients:
-        endless = [name for name in part.names if any(edge.direction[layout.slots[name]] for edge in pressed)]
-        found |= dict.fromkeys(endless, f"{part.member} reaches 0 or 1 for some covariate values")
-    return found
+    direction: np.ndarray
+    ahead: float
+    back: float
 
 
 def information(likelihood: Likelihood, x: np.ndarray) -> Information:
-    """Differences of the exact gradient on the natural scale. Order constraints play no part in the curvature."""
-    names = likelihood.layout.names
-    directions, steps, held = _directions(likelihood, x)
+    """Order constraints play no part in the curvature."""
+    layout = likelihood.layout
+    _, gradient = likelihood.natural(x)
+    probes, held = [], 0
+    for shares in layout.shares:
+        found = _share_probes(shares, layout, x, gradient)
+        probes += [probe for probe in found if probe is not None]
+        held += sum(probe is None for probe in found)
+    for part in layout.coefficients:
+        probes += _coefficient_probes(part, layout)
     pressed = edges(likelihood, x)
-    kept = _apart_from(pressed, directions)
-    directions, steps = directions[:, kept], steps[kept]
-    bend = np.zeros((len(steps), len(x)))
-    for row, direction, (ahead, back) in zip(bend, directions.T, steps):
-        row[:] = likelihood.natural(x - back * direction)[1] - likelihood.natural(x + ahead * direction)[1]
-        row /= ahead + back
-    curvature = bend @ directions
-    curvature = (curvature + curvature.T) / 2
+    probes = _apart_from(pressed, probes, layout)
+
+    directions = _as_columns(probes, layout)
+    curvature = _curvature(likelihood, x, probes, directions)
     # The floor stops rounding noise, in a parameter that no record bears on, from being scaled up into a signal.
-    size = np.sqrt(np.maximum(np.diag(curvature), 1.0))
-    eigenvalues, eigenvectors = np.linalg.eigh(curvature / np.outer(size, size))
-    curved = eigenvalues > FLAT
-    to_names = directions[[likelihood.layout.slots[name] for name in names]] / size
-    root = to_names @ eigenvectors[:, curved] / np.sqrt(eigenvalues[curved])
-    flat = _separated(eigenvectors[:, ~curved])
-    moved = to_names @ flat
-    moved[np.abs(moved) < 1e-2 * (np.abs(to_names) @ np.abs(flat))] = 0
-    se = np.where(np.abs(moved).max(axis=1, initial=0) > 0, np.nan, np.sqrt((root**2).sum(axis=1)))
-    rank = int(curved.sum()) + held + len(pressed)
-    return Information(root @ root.T, moved, rank, _boundary(likelihood, x, dict(zip(names, se)), pressed))
+    sizes = np.sqrt(np.maximum(np.diag(curvature), 1.0))
+    eigenvalues, eigenvectors = np.linalg.eigh(curvature / np.outer(sizes, sizes))
+    is_curved = eigenvalues > FLAT
+
+    # From the scaled directions to the estimated quantities.
+    names = layout.names
+    to_names = directions[[layout.slots[name] for name in names]] / sizes
+    root = to_names @ eigenvectors[:, is_curved] / np.sqrt(eigenvalues[is_curved])
+    covariance = root @ root.T
+    flat_directions = _separated(eigenvectors[:, ~is_curved])
+    flat = to_names @ flat_directions
+    flat[np.abs(flat) < NOISE * (np.abs(to_names) @ np.abs(flat_directions))] = 0
+
+    errors = np.where((flat != 0).any(axis=1), np.nan, np.sqrt(np.diag(covariance)))
+    boundary = _boundary(layout, x, dict(zip(names, errors.tolist())), pressed)
+    return Information(covariance, flat, rank=int(is_curved.sum()) + held + len(pressed), boundary=boundary)
+
+
+def _share_probes(shares: Shares, layout: Layout, x: np.ndarray, gradient: np.ndarray) -> list[_Probe | None]:
+    """Each outcome gains what the likeliest one loses. None stands for one that the data hold at 0."""
+    fixed = layout.resolved.constraints.fixed
+    if shares.choice.is_simplex:
+        slots = [layout.slots[name] for name in shares.names if name not in fixed]
+    else:
+        slots = [] if shares.names[0] in fixed else [shares.start, shares.start + 1]
+    slots.sort(key=lambda slot: -x[slot])
+    probes: list[_Probe | None] = []
+    for slot in slots[1:]:
+        share, likeliest = float(x[slot]), slots[0]
+        if share < ON_BOUNDARY and gradient[slot] - gradient[likeliest] < -PRESSING:
+            probes.append(None)
+            continue
+        # A rare outcome's standard error shrinks with the root of its probability.
+        unit, step = max(share, 1e-3) ** 0.5, max(STEP * share, 1e-7)
+        direction = np.zeros(layout.size)
+        direction[slot], direction[likeliest] = unit, -unit
+        probes.append(_Probe(direction, ahead=step / unit, back=min(step, share) / unit))
+    return probes
+
+
+def _coefficient_probes(part: Coefficients, layout: Layout) -> list[_Probe]:
+    """A slope turns about the mean of its covariate, so that the intercept is not dragged along."""
+    fixed, probes = layout.resolved.constraints.fixed, []
+    for column, name in enumerate(part.names):
+        if name in fixed:
+            continue
+        direction = np.zeros(layout.size)
+        direction[part.start + column] = 1.0
+        if part.intercept is not None and part.names[part.intercept] not in fixed:
+            direction[part.start + part.intercept] -= part.centre[column]
+        probes.append(_Probe(direction / part.spread[column], ahead=STEP, back=STEP))
+    return probes
+
+
+def _as_columns(probes: list[_Probe], layout: Layout) -> np.ndarray:
+    return np.array([probe.direction for probe in probes]).reshape(len(probes), layout.size).T
+
+
+def _apart_from(pressed: list[Edge], probes: list[_Probe], layout: Layout) -> list[_Probe]:
+    """One probe makes way for each edge, along which there is no curvature to measure."""
+    if not pressed:
+        return probes
+    edge_directions = np.column_stack([edge.direction for edge in pressed])
+    in_probes, *_ = np.linalg.lstsq(_as_columns(probes, layout), edge_directions, rcond=None)
+    dropped = _most_independent_rows(in_probes)
+    return [probe for position, probe in enumerate(probes) if position not in dropped]
+
+
+def _curvature(likelihood: Likelihood, x: np.ndarray, probes: list[_Probe], directions: np.ndarray) -> np.ndarray:
+    bends = np.zeros((len(probes), len(x)))
+    for row, probe in enumerate(probes):
+        _, behind = likelihood.natural(x - probe.back * probe.direction)
+        _, ahead = likelihood.natural(x + probe.ahead * probe.direction)
+        bends[row] = (behind - ahead) / (probe.ahead + probe.back)
+    curvature = bends @ directions
+    return (curvature + curvature.T) / 2
 
 
 def _separated(basis: np.ndarray) -> np.ndarray:
     """The same flat directions, recombined so that unrelated ones do not mix, with noise set to zero."""
-    if not basis.size:
+    if basis.size == 0:
         return basis
-    pivots = qr(basis.T, mode="r", pivoting=True)[1][: basis.shape[1]]
-    separate = basis @ np.linalg.inv(basis[pivots])
-    return np.where(np.abs(separate) > 1e-2, separate, 0.0)
+    separate = basis @ np.linalg.inv(basis[_most_independent_rows(basis)])
+    return np.where(np.abs(separate) > NOISE, separate, 0.0)
+
+
+def _most_independent_rows(matrix: np.ndarray) -> np.ndarray:
+    """As many as the matrix has columns."""
+    _, order = qr(matrix.T, mode="r", pivoting=True)
+    return order[: matrix.shape[1]]
+
+
+def _boundary(layout: Layout, x: np.ndarray, errors: dict[str, float], pressed: list[Edge]) -> dict[str, str]:
+    """`errors` holds the standard error of each estimated quantity, or NaN."""
+    found = {}
+    for smaller, larger in order_pairs(layout, {}):
+        if smaller != larger and abs(value_of(larger, layout, x) - value_of(smaller, layout, x)) < ON_BOUNDARY:
+            own = {name: np.nan_to_num(errors[name], nan=1.0) for name in (smaller, larger) if isinstance(name, str)}
+            for name, error in own.items():
+                if UNMOVED * error >= max(own.values()):
+                    found[name] = f"{smaller} = {larger}"
+    for shares in layout.shares:
+        for slot, name in enumerate(shares.names, shares.start):
+            if name in errors and min(x[slot], 1 - x[slot]) < ON_BOUNDARY:
+                found[name] = f"{name} = {round(x[slot])}"
+    for part in layout.coefficients:
+        for slot, name in enumerate(part.names, part.start):
+            if any(edge.direction[slot] != 0 for edge in pressed):
+                found[name] = f"{part.member} reaches 0 or 1 for some covariate values"
+    return found

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from epclab.engine.likelihood import Likelihood
+from epclab.engine.parameters.layout import Layout
 from epclab.inference.maximum.climb import Summit
 
 # Two summits are the same if they differ by less than these in log-likelihood, and in every probability.
@@ -24,69 +25,71 @@ class Maxima(NamedTuple):
     warnings: list[str]
 
 
-def _probabilities(likelihood: Likelihood, x: np.ndarray, arbitrary: set[str]) -> dict[str, np.ndarray]:
-    """Every estimated probability, under its name. Those of a regression share one name."""
-    layout = likelihood.layout
-    names = [name for shares in layout.shares for name in shares.names if name not in arbitrary]
-    found = {name: np.array([x[layout.slots[name]]]) for name in names}
-    unsettled = {part.choice for part in layout.coefficients if arbitrary & set(part.names)}
-    for design in likelihood.binding.designs.values():
-        if design.starts is None and design.choice not in unsettled:
-            by_member = zip(design.choice.members, design.probabilities(x, per_interval=False).T)
-            found |= {f"one value of {member}": values for member, values in by_member}
-    return found
+class _Probabilities(NamedTuple):
+    names: list[str]
+    values: np.ndarray
 
 
-class _Gap(NamedTuple):
-    width: float
-    name: str
-    there: float
-    here: float
+class _Peak(NamedTuple):
+    """The summits that are all the same maximum, highest first."""
 
-
-def _widest_gap(there: dict[str, np.ndarray], here: dict[str, np.ndarray]) -> _Gap:
-    """The probability on which two summits differ most."""
-    widest = _Gap(width=0.0, name="", there=0.0, here=0.0)
-    for name in here:
-        gaps = np.abs(there[name] - here[name])
-        if gaps.size and gaps.max() > widest.width:
-            position = gaps.argmax()
-            widest = _Gap(gaps[position], name, there[name][position], here[name][position])
-    return widest
-
-
-def _table(likelihood: Likelihood, summits: list[Summit], starts: list[int]) -> pd.DataFrame:
-    """A row for each summit: its height, the number of starts that reached it, and its estimates."""
-    table = pd.DataFrame([likelihood.layout.values(summit.x) for summit in summits])
-    # A user's parameter may itself be called "starts" or "loglik".
-    table.insert(0, "starts", starts, allow_duplicates=True)
-    table.insert(0, "loglik", [summit.loglik for summit in summits], allow_duplicates=True)
-    return table
+    summits: list[Summit]
+    probabilities: _Probabilities
 
 
 def maxima(likelihood: Likelihood, summits: list[Summit], arbitrary: set[str]) -> Maxima:
     """Estimates named in `arbitrary` lie on a ridge, so they differ between starts without making a new maximum."""
-    distinct: list[tuple[Summit, dict[str, np.ndarray]]] = []
-    starts: list[int] = []
+    peaks: list[_Peak] = []
     for summit in sorted(summits, key=lambda summit: -summit.loglik):
         own = _probabilities(likelihood, summit.x, arbitrary)
-        for row, (other, theirs) in enumerate(distinct):
-            if other.loglik - summit.loglik < SAME_HEIGHT and _widest_gap(own, theirs).width <= SAME_PROBABILITY:
-                starts[row] += 1
+        for peak in peaks:
+            if peak.summits[0].loglik - summit.loglik < SAME_HEIGHT and not _differ(own, peak.probabilities):
+                peak.summits.append(summit)
                 break
         else:
-            distinct.append((summit, own))
-            starts.append(1)
-    table = _table(likelihood, [summit for summit, _ in distinct], starts)
+            peaks.append(_Peak([summit], own))
 
-    best, at_best = distinct[0]
-    for row, (summit, own) in enumerate(distinct):
-        gap, drop = _widest_gap(own, at_best), best.loglik - summit.loglik
-        if summit.converged and drop < NEARLY_AS_HIGH and gap.width > SAME_PROBABILITY:
-            message = (
-                f"A second maximum is nearly as high ({drop:.2f} lower in log-likelihood), with other estimates: "
-                f"{gap.name} is {gap.there:.2f} there, and {gap.here:.2f} here. The data do not choose "
-                "between them, and the intervals describe only this one. Both are in .maxima."
-            )
-            return Maxima(table, row, [message])
+    table, best = _table(likelihood.layout, peaks), peaks[0]
+    for row, peak in enumerate(peaks[1:], 1):
+        drop = best.summits[0].loglik - peak.summits[0].loglik
+        if peak.summits[0].converged and drop < NEARLY_AS_HIGH and _differ(peak.probabilities, best.probabilities):
+            return Maxima(table, row, [_about_rival(drop, peak.probabilities, best.probabilities)])
     return Maxima(table, None, [])
+
+
+def _probabilities(likelihood: Likelihood, x: np.ndarray, arbitrary: set[str]) -> _Probabilities:
+    """Every estimated probability. Those of a regression share one name."""
+    layout = likelihood.layout
+    names = [name for shares in layout.shares for name in shares.names if name not in arbitrary]
+    values = [x[[layout.slots[name] for name in names]]]
+    unsettled = {part.choice for part in layout.coefficients if arbitrary & set(part.names)}
+    for design in likelihood.binding.estimated_regressions():
+        if design.choice not in unsettled:
+            for member, by_pattern in zip(design.choice.members, design.probabilities(x, per_interval=False).T):
+                names += [f"one value of {member}"] * len(by_pattern)
+                values.append(by_pattern)
+    return _Probabilities(names, np.concatenate(values))
+
+
+def _differ(one: _Probabilities, other: _Probabilities) -> bool:
+    return bool((np.abs(one.values - other.values) > SAME_PROBABILITY).any())
+
+
+def _about_rival(drop: float, there: _Probabilities, here: _Probabilities) -> str:
+    widest = np.abs(there.values - here.values).argmax()
+    return (
+        f"A second maximum is nearly as high ({drop:.2f} lower in log-likelihood), with other estimates: "
+        f"{here.names[widest]} is {there.values[widest]:.2f} there, and {here.values[widest]:.2f} here. The data do "
+        "not choose between them, and the intervals describe only this one. Both are in .maxima."
+    )
+
+
+def _table(layout: Layout, peaks: list[_Peak]) -> pd.DataFrame:
+    """A row for each maximum: its height, the number of starts that reached it, and its estimates."""
+    names = layout.names
+    slots = [layout.slots[name] for name in names]
+    starts = [len(peak.summits) for peak in peaks]
+    rows = [[peak.summits[0].loglik, count, *peak.summits[0].x[slots]] for peak, count in zip(peaks, starts)]
+    table = pd.DataFrame(np.array(rows), columns=["loglik", "starts", *names])
+    table.isetitem(1, np.array(starts))  # as whole numbers; by position, since a parameter may be called "starts" too
+    return table

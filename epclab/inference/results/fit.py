@@ -230,7 +230,8 @@ class Fit(Result):
         intervals = self._workings.intervals
         has_se = ~np.isnan(intervals.se)
         covariance = np.where(np.outer(has_se, has_se), intervals.covariance, np.nan)
-        return pd.DataFrame(covariance, index=self._workings.names, columns=self._workings.names)
+        names = pd.Index(self._workings.names)
+        return pd.DataFrame(covariance, index=names, columns=names)
 
     @property
     def initial_loglik(self) -> float:

@@ -19,6 +19,7 @@ from epclab.inference.results.posterior_workings import PosteriorWorkings
 from epclab.inference.results.result import Result
 from epclab.inference.sampling.nuts import Settings, inference_data, run_nuts
 from epclab.inference.space.prior_choice import PriorChoice
+from epclab.inference.space.prior_draws import draw_from_priors
 from epclab.language.model import Model
 
 # Numbers in the table of each animal's log-likelihood for each draw: 800 MB.
@@ -100,7 +101,7 @@ class Posterior(Sampled, Result):
         layout = self._workings.likelihood.layout
         rng = np.random.default_rng(checked_seed(seed))
         count = whole_number("draws", draws, 1, MOST_PRIOR_DRAWS)
-        return pd.DataFrame(layout.values(PriorChoice(layout).draw(count, rng)))
+        return pd.DataFrame(layout.values(draw_from_priors(PriorChoice(layout), count, rng)))
 
     def prior_overlap(self) -> pd.Series:
         """Measure the area that each parameter's posterior shares with its prior.

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from epclab.engine.parameters.given_values import vector_of
 from epclab.inference.results.draws import Draws, draw_summary
 from epclab.inference.results.places import Place
 from epclab.inference.results.workings import Quantities, Workings
@@ -50,7 +51,7 @@ class PosteriorWorkings(Workings):
         groups = self.chains.arviz_groups()
         count = groups["sample_stats"]["diverging"].size
         # A parameter vector for each draw. Starting from the means puts the fixed values in place.
-        vectors = np.tile(layout.vector(self.chains.means()), (count, 1))
+        vectors = np.tile(vector_of(layout, self.chains.means()), (count, 1))
         for name, values in groups["posterior"].items():
             vectors[:, layout.slots[name]] = values.ravel()
         for shares in layout.shares:

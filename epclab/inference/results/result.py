@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from epclab.inference.results.posterior_workings import PosteriorWorkings
 
 # If a study would so seldom have no animal that was caught just once, somebody has removed them.
-TOO_UNLIKELY = 1e-3
 MOST_ROWS_SHOWN = 80
 
 
@@ -45,21 +44,6 @@ def with_caveats(table: pd.DataFrame, assumed: dict[str, Any]) -> pd.DataFrame:
     announce(about_assumed(assumed) + about_arbitrary(table))
     table.attrs["assumed"] = assumed
     return table
-
-
-def selection_warning(data: Histories, min_captures: int) -> list[str]:
-    """Notice when no animal was seen just once, though later releases often went unseen for good."""
-    if min_captures > 1 or (data.captures == 1).any():
-        return []
-    releases = data.captures @ data.counts
-    never_seen_again = data.counts[data.last < len(data.occasions) - 1].sum()
-    chance_that_all_return = (1 - never_seen_again / releases) ** len(data)
-    if chance_that_all_return > TOO_UNLIKELY:
-        return []
-    return [
-        f"All {len(data):,} animals were caught at least twice, so those caught once seem to have been removed. "
-        "Ignoring that makes survival and capture too high; min_captures=2 allows for it."
-    ]
 
 
 class Display(NamedTuple):

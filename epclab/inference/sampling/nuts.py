@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, listing, whole_number
-from epclab.engine.likelihood import Objective, available_threads
+from epclab.engine.kernel.threads import Objective, available_threads
 
 # Past these limits the chains are not to be trusted, and the result says so.
 MOST_R_HAT = 1.01

@@ -1,1 +1,9 @@
-"""The unconstrained numbers that optimisers and samplers move, and their priors."""
+"""The unconstrained numbers that optimisers and samplers move, and how they map to parameters.
+
+space.py          `Space`: the finished map, in both directions
+for_maximum.py    the map for maximum likelihood
+for_sampling.py   the map for sampling, with the log prior
+writer.py         the parts from which both are made
+ordering.py       order constraints as limits
+prior_choice.py   which prior each quantity gets; prior_draws.py draws from them
+"""

@@ -1,0 +1,55 @@
+"""Histories that no parameter values allow, and the two records in each that contradict each other."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from epclab.data.histories import Histories, occasion_name, where
+from epclab.engine.hidden_states.passes import Passes
+from epclab.engine.parameters.binding import Binding
+from epclab.engine.parameters.records import Records
+from epclab.language.model import Model, resolved_of
+
+
+def impossible_histories(records: Records, binding: Binding, x: np.ndarray, impossible: np.ndarray) -> list[str]:
+    """`x` is a neutral parameter vector, and `impossible` lists the records that have probability 0 there."""
+    problems = []
+    for chosen in binding.chunks(impossible):
+        stuck = Passes(records, binding, x, chosen).forward(restart=True).stuck
+        for row, t in np.argwhere(stuck):
+            problems.append(_conflict(records.model, records.data, chosen[row], t))
+        for record in chosen[~stuck.any(axis=1)]:
+            problems.append(f"{where(records.data, record)}: this history is impossible under the model. Check it.")
+    return list(dict.fromkeys(problems))
+
+
+def _conflict(model: Model, data: Histories, record: int, t: int) -> str:
+    """Why the history cannot go on at occasion t."""
+    codes = data.events[record]
+
+    def event_on(occasion: int) -> str:
+        return f"'{model.events[codes[occasion]]}' ({codes[occasion]})"
+
+    if t == data.first[record]:
+        return (
+            f"{where(data, record, t)}: the model allows no history to start with {event_on(t)}. Check this record, or "
+            "let the model start there (entry= or initial=)."
+        )
+    sightings = np.flatnonzero(codes)
+    before, later = int(sightings[sightings < t][-1]), sightings[sightings >= t]
+    # After an event such as "found dead", the fault lies with the next sighting and not with the gap before it.
+    if len(later) and _is_always_the_last(model, model.events[codes[before]]):
+        t = int(later[0])
+    return (
+        f"{where(data, record, t)}: {event_on(t)} cannot follow {event_on(before)} in {occasion_name(data, before)}. "
+        "Check these two records."
+    )
+
+
+def _is_always_the_last(model: Model, event: str) -> bool:
+    resolved = resolved_of(model)
+    for state, can_be_seen_later in zip(model.states, resolved.can_be_seen_later):
+        gives_event = event in resolved.observation.cells[state] or event in resolved.start.cells[state]
+        if gives_event and can_be_seen_later:
+            return False
+    return True

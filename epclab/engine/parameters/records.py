@@ -1,0 +1,138 @@
+"""The histories as the likelihood sees them: each cell names the vector of probabilities that it multiplies by."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+
+from epclab.data.histories import Histories
+from epclab.engine.parameters.grid import Grid
+from epclab.language.expressions import ONE, Choice, Expression
+from epclab.language.model import Model, resolved_of
+from epclab.language.resolved import Resolved
+
+# For each state, by its position, the probability of what was recorded. States that cannot give it are left out.
+EventVector = dict[int, Expression]
+
+# The kinds of cell. Before its last sighting an animal cannot be dead, and leaving the dead out there keeps the living
+# from underflowing beside them.
+OUTSIDE = 0  # before first capture, or after a loss on capture
+UNSURVEYED = 1
+UNSURVEYED_ALIVE = 2
+UNSEEN_ALIVE = 3
+ANY_FIRST_EVENT = 4  # the start of a condition, in a model with initial shares
+EVENTS = 5  # plus the event's code; plus the number of events too, at first capture
+
+
+@dataclass(frozen=True)
+class Records:
+    """Arrays have a row per record. With `min_captures=2`, a *condition* for each record follows all the records.
+
+    A condition is the history of the same animal had it never been seen again. See `kernel/scores.py`.
+    """
+
+    model: Model
+    data: Histories
+    animal: np.ndarray  # the row of `data`
+    is_condition: np.ndarray
+    first: np.ndarray  # the occasion of first capture
+    last: np.ndarray  # of the last sighting
+    end: np.ndarray  # the last occasion that counts: the study's last, or that of a loss on capture
+    kinds: np.ndarray  # (records, occasions)
+    occurring: tuple[int, ...]  # the kinds that occur, in ascending order
+    moving: np.ndarray  # (records, occasions): whether a transition leaves the cell
+    grid: Grid
+
+    def states_using(self, choice: Choice) -> np.ndarray:
+        """(kinds, states): whether the entry of that event vector depends on the choice."""
+        return _states_using(resolved_of(self.model), self.occurring, choice)
+
+    def in_transition(self, choice: Choice) -> bool:
+        return choice in resolved_of(self.model).transition_choices
+
+    def needed(self, choice: Choice) -> np.ndarray:
+        """(records, occasions): the cells in which the choice must have a value."""
+        in_events = np.take(self.states_using(choice).any(axis=1), self.kinds)
+        return in_events | self.moving if self.in_transition(choice) else in_events
+
+
+def records_of(model: Model, data: Histories, min_captures: int) -> Records:
+    count, occasions = data.events.shape
+    occasion = np.arange(occasions)
+    animal, events, last = np.arange(count), data.events, data.last
+    end = np.where(data.lost, data.last, occasions - 1)
+    unsurveyed = data.unsurveyed
+    if min_captures == 2:
+        first_events_alone = np.where(occasion == data.first[:, None], events, 0)
+        animal = np.concatenate([animal, animal])
+        events = np.concatenate([events, first_events_alone])
+        last = np.concatenate([last, data.first])
+        end = np.concatenate([end, np.full(count, occasions - 1)])
+        unsurveyed = unsurveyed[animal]
+    first, is_condition = data.first[animal], np.arange(len(animal)) >= count
+
+    known_alive = occasion < last[:, None]
+    kinds = events + np.int16(EVENTS)
+    kinds[known_alive & (events == 0)] = UNSEEN_ALIVE
+    if unsurveyed.any():
+        kinds[unsurveyed] = np.where(known_alive[unsurveyed], UNSURVEYED_ALIVE, UNSURVEYED)
+    kinds[(occasion < first[:, None]) | (occasion > end[:, None])] = OUTSIDE
+    kinds[np.arange(len(animal)), first] += len(model.events)
+    resolved = resolved_of(model)
+    if resolved.initial:
+        kinds[is_condition, first[is_condition]] = ANY_FIRST_EVENT
+
+    occurs = np.zeros(EVENTS + 2 * len(model.events), bool)
+    occurs[kinds] = True
+    grid = Grid(
+        first=first,
+        seen=events > 0,
+        occasions=data.occasions,
+        intervals=data.intervals,
+        covariates=data.covariates,
+        occasion_covariates=data.occasion_covariates,
+        source=data.source,
+        animal=animal if min_captures == 2 else None,
+    )
+    return Records(
+        model=model,
+        data=data,
+        animal=animal,
+        is_condition=is_condition,
+        first=first,
+        last=last,
+        end=end,
+        kinds=kinds,
+        occurring=tuple(np.flatnonzero(occurs).tolist()),
+        moving=(occasion >= first[:, None]) & (occasion < end[:, None]),
+        grid=grid,
+    )
+
+
+def event_vector(resolved: Resolved, kind: int) -> EventVector:
+    states, events = list(resolved.statement.states), resolved.statement.events
+    if kind == OUTSIDE:
+        return {}
+    if kind == UNSURVEYED:
+        return dict.fromkeys(range(len(states)), ONE)
+    if kind in (UNSURVEYED_ALIVE, UNSEEN_ALIVE):
+        with_the_dead = event_vector(resolved, UNSURVEYED if kind == UNSURVEYED_ALIVE else EVENTS)
+        return {state: cell for state, cell in with_the_dead.items() if resolved.can_be_seen_later[state]}
+    if kind == ANY_FIRST_EVENT and resolved.initial:
+        return {states.index(state): share for state, share in resolved.initial.cells["first capture"].items()}
+    is_first, code = divmod(kind - EVENTS, len(events))
+    rows = resolved.start.cells if is_first else resolved.observation.cells
+    return {state: row[events[code]] for state, row in enumerate(rows.values()) if events[code] in row}
+
+
+@functools.lru_cache(maxsize=32)
+def _states_using(resolved: Resolved, kinds: tuple[int, ...], choice: Choice) -> np.ndarray:
+    """Kept, because the replicates of a study ask the same again."""
+    uses = np.zeros((max(kinds) + 1, len(resolved.statement.states)), bool)
+    for kind in kinds:
+        for state, probability in event_vector(resolved, kind).items():
+            uses[kind, state] = choice in probability.choices()
+    uses.flags.writeable = False
+    return uses

@@ -1,0 +1,115 @@
+"""Planning the probabilities that vary, and the copies of a matrix or vector that they call for."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from epclab.engine.kernel.tables import InverseLink, Power, Product, RateTables, Softmax
+from epclab.engine.parameters.design import Design
+from epclab.engine.parameters.patterns import distinct
+from epclab.engine.plan.builder import Rows
+from epclab.engine.plan.templates import Factor, Template, Templates
+
+# For each choice that varies, the place of its first outcome in each of some cells.
+Outcomes = Mapping[str, np.ndarray]
+
+
+class Variants(NamedTuple):
+    """The different sets of outcomes that a template meets in some cells."""
+
+    size: int  # how many there are
+    outcomes: Outcomes  # in each variant
+    which: np.ndarray  # the variant of each cell
+
+
+def variants_of(template: Template, outcomes: Outcomes, cells: np.ndarray) -> Variants:
+    """`cells` picks from the arrays of `outcomes`. The template must have something that varies."""
+    in_cells = {name: outcomes[name][cells] for name in template.varying}
+    found = distinct(list(in_cells.values()))
+    return Variants(len(found.examples), {name: places[found.examples] for name, places in in_cells.items()}, found.ids)
+
+
+class RateWriter:
+    """Collects the `RateTables` of one block. Each method returns the places where the kernel will put its results."""
+
+    def __init__(self, templates: Templates) -> None:
+        self.places = templates.places.copy()
+        self.predictors = Rows(Product)
+        self.inverse_links = Rows(InverseLink)
+        self.softmaxes = Rows(Softmax)
+        self.powers = Rows(Power)
+        self.cells = templates.products.copy()
+
+    def branch(self) -> RateWriter:
+        """A writer to which cells can be added on trial, leaving this one as it is."""
+        twin = copy.copy(self)
+        twin.places, twin.cells = self.places.copy(), self.cells.copy()
+        return twin
+
+    def finished(self) -> RateTables:
+        return RateTables(
+            constants=self.places.constants.finished(),
+            predictors=self.predictors.finished(),
+            inverse_links=self.inverse_links.finished(),
+            softmaxes=self.softmaxes.finished(),
+            powers=self.powers.finished(),
+            cells=self.cells.finished(),
+        )
+
+    def outcomes(self, design: Design, patterns: np.ndarray) -> np.ndarray:
+        """The first outcome in each of these patterns. The other outcomes follow it."""
+        which, wanted = pd.factorize(design.stand_ins[patterns].ravel())
+        places = self._regression(design, wanted) if design.is_regression else design.level_slots[wanted]
+        if design.lengths is not None:
+            per_unit, places = places, self.places.reserve_each(len(wanted), 2)
+            self.powers.add_many(result=places, per_unit=per_unit, length=design.lengths[wanted])
+        return places[which].reshape(patterns.shape)
+
+    def _regression(self, design: Design, patterns: np.ndarray) -> np.ndarray:
+        is_simplex, size = design.choice.is_simplex, design.choice.size
+        predictors = self.places.reserve_each(len(patterns), size if is_simplex else 1)
+        matrix = design.matrix[patterns]
+        row, column = np.nonzero(matrix)
+        covariates = self.places.constant_each(matrix[row, column])
+        for outcome, predictor in design.predictors.items():
+            coefficients = predictor.coefficients.start + column
+            self.predictors.add_many(result=predictors[row] + outcome, left=covariates, right=coefficients)
+            for slots in predictor.effects:
+                one = self.places.constant(1.0)
+                self.predictors.add_many(result=predictors + outcome, left=one, right=slots[patterns])
+        if is_simplex:
+            self.softmaxes.add_many(logits=predictors, size=size)
+            return predictors
+        results, steepness = self.places.reserve_each(len(patterns), size), self.places.reserve_each(len(patterns))
+        self.inverse_links.add_many(result=results, predictor=predictors, steepness=steepness, link=design.link.number)
+        return results
+
+    def copies(self, template: Template, variants: Variants) -> np.ndarray:
+        """The template, written out in full for each variant."""
+        copies = self.places.reserve_each(variants.size, template.size, aligned=True)
+        for factor, shared in template.shared.items():
+            positions, factors = np.array(list(shared)), self._factor(factor, variants)
+            self.cells.add_many(result=copies[:, None] + positions, left=list(shared.values()), right=factors[:, None])
+        return copies
+
+    def factors(self, template: Template, variants: Variants) -> np.ndarray:
+        """For each variant, the template's factors in a row: all that tells its matrix from the others."""
+        rows = self.places.reserve_each(variants.size, len(template.shared))
+        for position, factor in enumerate(template.shared):
+            factors = self._factor(factor, variants)
+            self.cells.add_many(result=rows + position, left=factors, right=self.places.constant(1.0))
+        return rows
+
+    def _factor(self, factor: Factor, variants: Variants) -> np.ndarray:
+        if not factor:
+            return np.full(variants.size, self.places.constant(1.0))
+        product, *others = (variants.outcomes[name] + outcome for name, outcome in factor)
+        for other in others:
+            so_far, product = product, self.places.reserve_each(variants.size)
+            self.cells.add_many(result=product, left=so_far, right=other)
+        return product

@@ -1,0 +1,97 @@
+"""Draws from the joint prior."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from epclab._errors import InputError
+from epclab.engine.parameters.layout import Coefficients, Effects, Shares
+from epclab.inference.space.ordering import value_of
+from epclab.inference.space.prior_choice import STANDARD_COEFFICIENT, PriorChoice, intercept_last
+from epclab.language.priors import Beta, Normal, Uniform
+
+MOST_ROUNDS, LEAST_PER_ROUND = 2_000, 500
+
+
+def draw_from_priors(priors: PriorChoice, count: int, rng: np.random.Generator) -> np.ndarray:
+    """Parameter vectors, (count, slots). Draws that break an order constraint are thrown away."""
+    layout = priors.layout
+    kept = np.zeros((0, layout.size))
+    for _ in range(MOST_ROUNDS):
+        x = _unordered(priors, max(count, LEAST_PER_ROUND), rng)
+        in_order = np.ones(len(x), bool)
+        for smaller, larger in priors.pairs:
+            in_order &= value_of(smaller, layout, x) <= value_of(larger, layout, x)
+        kept = np.concatenate([kept, x[in_order]])
+        if len(kept) >= count:
+            return kept[:count]
+    raise InputError("The priors almost never obey the order constraints. Change one or the other.")
+
+
+def _unordered(priors: PriorChoice, count: int, rng: np.random.Generator) -> np.ndarray:
+    """The functions below each fill their own columns of x."""
+    layout = priors.layout
+    x = np.tile(layout.neutral(), (count, 1))
+    for shares in layout.shares:
+        _shares(x, shares, priors, rng)
+    for name, one, other in priors.between:
+        fraction = rng.random(count)
+        x[:, layout.slots[name]] = value_of(one, layout, x) * (1 - fraction) + value_of(other, layout, x) * fraction
+    for shares in layout.shares:
+        if not shares.choice.is_simplex:
+            x[:, shares.start + 1] = 1 - x[:, shares.start]
+    for part in layout.coefficients:
+        _coefficients(x, part, priors, rng)
+    for effects in layout.effects:
+        _random_effects(x, effects, priors, rng)
+    return x
+
+
+def _shares(x: np.ndarray, shares: Shares, priors: PriorChoice, rng: np.random.Generator) -> None:
+    fixed = priors.layout.fixed
+    free = [position for position, name in enumerate(shares.names) if name not in fixed]
+    if not free:
+        return
+    if shares.choice.is_simplex:
+        slots = shares.start + np.array(free)
+        room = x[0, slots].sum()
+        x[:, slots] = room * rng.dirichlet(priors.of_simplex(shares)[free], len(x))
+    else:
+        x[:, shares.start] = _draw(priors.of_probability(shares), len(x), rng, least=0, most=1)
+
+
+def _coefficients(x: np.ndarray, part: Coefficients, priors: PriorChoice, rng: np.random.Generator) -> None:
+    fixed, own = priors.layout.fixed, x[:, part.start : part.start + len(part.names)]
+    for column in intercept_last(part):
+        name = part.names[column]
+        if name in fixed:
+            own[:, column] = fixed[name]
+        elif prior := priors.of_coefficient(part, name):
+            own[:, column] = _draw(prior, len(x), rng)
+        else:  # the default is for standardised covariates
+            own[:, column] = _draw(STANDARD_COEFFICIENT, len(x), rng) / part.spread[column]
+            if column == part.intercept:
+                own[:, column] -= own @ part.centre
+
+
+def _random_effects(x: np.ndarray, effects: Effects, priors: PriorChoice, rng: np.random.Generator) -> None:
+    fixed = priors.layout.fixed
+    sd_name, *effect_names = effects.names
+    sd = fixed.get(sd_name, _draw(priors.of_sd(effects), len(x), rng, least=0))
+    x[:, effects.start] = sd
+    for slot, name in enumerate(effect_names, effects.start + 1):
+        x[:, slot] = fixed.get(name, sd * rng.standard_normal(len(x)))
+
+
+def _draw(
+    prior: Beta | Normal | Uniform, count: int, rng: np.random.Generator, least: float = -np.inf, most: float = np.inf
+) -> np.ndarray:
+    """A normal prior is cut off at `least` and `most`."""
+    if isinstance(prior, Beta):
+        return rng.beta(prior.a, prior.b, count)
+    if isinstance(prior, Uniform):
+        return rng.uniform(prior.lower, prior.upper, count)
+    from scipy.stats import truncnorm
+
+    lowest_score, highest_score = (least - prior.mean) / prior.sd, (most - prior.mean) / prior.sd
+    return truncnorm.rvs(lowest_score, highest_score, prior.mean, prior.sd, count, random_state=rng)
