@@ -12,7 +12,7 @@ from epclab.data.histories import Histories
 from epclab.data.litters import LitterData
 from epclab.language.model import Model, require_model
 from epclab.language.paths import PathModel
-from epclab.models._scenarios import build_named
+from epclab.models._catalogue import build_named
 
 
 def model_from_settings(

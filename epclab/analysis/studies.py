@@ -14,7 +14,6 @@ from epclab.analysis.checkpoints import Checkpoint, scenario_record
 from epclab.analysis.study_measures import measures_by_parameter, measures_by_scenario
 from epclab.analysis.study_runs import (
     ESTIMATE_COLUMNS,
-    FAILED_R_HAT as FAILED_R_HAT,
     Outcome,
     Replicate,
     StudySettings,

@@ -12,7 +12,7 @@ import yaml
 from epclab._errors import InputError, unknown
 from epclab._files import user_path
 from epclab._typed import typed_arguments, typed_value
-from epclab.data.read.formats.text_files import decode, read_bytes
+from epclab.data.read.files import decode, read_bytes
 
 # By the type of a parameter's default, how a message asks for its value.
 WANTED: dict[type, str] = {

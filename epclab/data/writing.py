@@ -23,9 +23,9 @@ from epclab._files import PathLike, write_atomically
 from epclab.data.histories import Histories, require_histories
 from epclab.data.names import COUNT_NAMES, HISTORY_NAMES, ID_NAMES, UNNAMED, cell_text
 from epclab.data.read import cells
-from epclab.data.read.formats.mark_files import DESCRIPTION, MISSING_NUMBER
-from epclab.data.read.wide.read_histories import FORMAT
-from epclab.data.read.wide.roles import FORMAT_COLUMN, RESERVED, TOTALS
+from epclab.data.read.ids import TOTALS
+from epclab.data.read.own_files import DESCRIPTION, FORMAT, FORMAT_COLUMN, MISSING_NUMBER
+from epclab.data.read.wide.roles import RESERVED
 
 # By heading, the text of a cell for each record.
 Columns = dict[str, np.ndarray]

@@ -13,7 +13,7 @@ from epclab.analysis.findings import GROWTH, Findings, failed_checks, findings, 
 from epclab.analysis.goodness import FAILS_BELOW, GoodnessOfFit
 from epclab.analysis.populations import counts_leaving_as_death
 from epclab.analysis.projection import AGES
-from epclab.analysis.studies import FAILED_R_HAT
+from epclab.analysis.study_runs import FAILED_R_HAT
 from epclab.data.histories import Histories
 from epclab.inference.results.fit import Fit
 from epclab.inference.results.places import assumed_for

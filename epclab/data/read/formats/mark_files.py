@@ -13,12 +13,10 @@ from epclab.data.read.file_format import Format, Options
 from epclab.data.read.files import File
 from epclab.data.read.groups import Groups, columns_needed, count_group_columns, named_groups
 from epclab.data.read.history_strings import split_histories
-from epclab.data.read.own_files import DESCRIPTION, MISSING_NUMBER
+from epclab.data.read.own_files import DESCRIPTION
 from epclab.data.read.table import NUMBER, Table, check_cells
 from epclab.data.read.to_table import commented
 from epclab.data.read.to_table.rows import NumberedRow, from_rows
-
-__all__ = ["DESCRIPTION", "MARK", "MISSING_NUMBER"]
 
 COMMENT = re.compile(r"/\*.*?(\*/|$)", re.DOTALL)
 RECORD = re.compile(r"\s*[\w.]+[ \t]+[-+\d.][-+\d.,eE\s]*")

@@ -17,7 +17,7 @@ from epclab.data.parts import Parts
 from epclab.data.read.covariate_columns import Declared
 from epclab.data.read.empty_occasions import note_empty_occasions
 from epclab.data.read.file_format import Options
-from epclab.data.read.own_files import FORMAT, FORMAT_COLUMN, check_version, is_our_own
+from epclab.data.read.own_files import FORMAT_COLUMN, check_version, is_our_own
 from epclab.data.read.sources import Source, is_file_name, open_table
 from epclab.data.read.table import ColumnName, Table
 from epclab.data.read.wide.bare_columns import bare_roles
@@ -30,8 +30,6 @@ from epclab.data.read.wide.other_columns import read_other_columns
 from epclab.data.read.wide.records import read_ids, read_records
 from epclab.data.read.wide.roles import Hints, Roles
 from epclab.data.read.wide.second_look import doubt_columns
-
-__all__ = ["FORMAT", "read_histories"]
 
 
 def read_histories(

@@ -8,11 +8,8 @@ from dataclasses import dataclass, field
 from epclab.data.read.cells import Label
 from epclab.data.read.covariate_columns import Declared
 from epclab.data.read.groups import GivenGroups, Groups
-from epclab.data.read.ids import TOTALS
 from epclab.data.read.own_files import FORMAT_COLUMN
 from epclab.data.read.table import ColumnName
-
-__all__ = ["FORMAT_COLUMN", "RESERVED", "TOTALS", "USE_READ_CAPTURES", "Family", "Hints", "Roles", "numbered"]
 
 # Columns with a meaning of their own in the files that epclab writes.
 RESERVED = ("id", "count", "lost", "simulated", FORMAT_COLUMN, "event", "interval", "true_state")
