@@ -13,7 +13,7 @@ import numpy as np
 from epclab._errors import InputError, listing
 from epclab._files import PathLike, cannot_write, check_writable, write_atomically
 from epclab.analysis.study_runs import Outcome, StudySettings, seeds_of
-from epclab.inference.results.result import announce
+from epclab.inference.results.caveats import announce
 from epclab.language.model import record_of
 from epclab.language.record import prior_record
 from epclab.models._scenarios import Scenario

@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError
+from epclab.inference.results.caveats import announce
 from epclab.inference.results.derived import require_result
 from epclab.inference.results.draws import draws_of
 from epclab.inference.results.fit import Fit
 from epclab.inference.results.posterior import Posterior
-from epclab.inference.results.result import Result, announce
-from epclab.inference.sampling.nuts import inference_data, library
+from epclab.inference.results.result import Result
+from epclab.inference.sampling.libraries import inference_data, library
 from epclab.language.model import Model, constraints_of, resolved_of
 
 # Above this, an animal sways the posterior too much for reweighted draws to stand in for a fit without it.

@@ -16,7 +16,8 @@ from epclab.data.histories import Histories
 from epclab.engine.simulation.replicates import Replicator
 from epclab.inference.results.derived import require_result
 from epclab.inference.results.fit import Fit
-from epclab.inference.results.result import Result, Shown, workings_of
+from epclab.inference.results.result import Result, workings_of
+from epclab.inference.results.shown import Shown
 
 # The p-value below which a check has failed.
 FAILS_BELOW = 0.05

@@ -17,7 +17,8 @@ from epclab._errors import FitWarning, InputError, checked_seed, tail_probabilit
 from epclab.data.histories import Histories
 from epclab.engine.simulation.simulate import simulate
 from epclab.inference.fit import fit
-from epclab.inference.results.result import Shown, workings_of
+from epclab.inference.results.result import workings_of
+from epclab.inference.results.shown import Shown
 from epclab.language.constraints import choice_named
 from epclab.language.formula import base_name
 from epclab.language.model import Model, constraints_of, require_model, resolved_of, statement_of

@@ -11,8 +11,10 @@ import pandas as pd
 from epclab._errors import InputError
 from epclab.analysis.population_figures import elasticities, lifetime_figures, long_run, share_reaching_oldest_age
 from epclab.analysis.projection import AGES, Projection, Values
+from epclab.inference.results.caveats import about_arbitrary, announce
 from epclab.inference.results.places import about_assumed, groups_never_met
-from epclab.inference.results.result import Result, Shown, about_arbitrary, announce, workings_of
+from epclab.inference.results.result import Result, workings_of
+from epclab.inference.results.shown import Shown
 from epclab.language.expressions import outcome_of
 from epclab.language.model import Model, constraints_of, model_of, require_model, resolved_of, statement_of
 from epclab.language.statement import Reproduction, choices_in_reproduction, recruits_of, young_of

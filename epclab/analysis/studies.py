@@ -19,7 +19,8 @@ from epclab.analysis.study_runs import (
     StudySettings,
     run_in_parallel,
 )
-from epclab.inference.results.result import Shown, announce
+from epclab.inference.results.caveats import announce
+from epclab.inference.results.shown import Shown
 from epclab.language.formula import base_name
 from epclab.language.model import statement_of
 from epclab.models._scenarios import Scenario

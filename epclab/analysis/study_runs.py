@@ -17,7 +17,7 @@ from epclab._errors import FitWarning, InputError
 from epclab.data.histories import Histories
 from epclab.inference.fit import fit
 from epclab.inference.sample import sample
-from epclab.inference.sampling.nuts import was_interrupted
+from epclab.inference.sampling.diagnostics import was_interrupted
 from epclab.language.formula import base_name
 from epclab.language.model import Model, resolved_of
 from epclab.models._scenarios import Scenario

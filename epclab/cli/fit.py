@@ -22,7 +22,7 @@ from epclab.inference.path_posterior import PathPosterior
 from epclab.inference.results.fit import Fit
 from epclab.inference.results.posterior import Posterior
 from epclab.inference.sample import sample
-from epclab.inference.sampling.nuts import was_interrupted
+from epclab.inference.sampling.diagnostics import was_interrupted
 from epclab.language.model import Model
 from epclab.language.paths import PathModel
 

@@ -11,8 +11,8 @@ from epclab.data.histories import Histories
 from epclab.inference.maximum.climb import Summit, maximise, one_blas_thread
 from epclab.inference.maximum.information import Information, information
 from epclab.inference.maximum.maxima import SAME_HEIGHT, maxima
+from epclab.inference.results.caveats import announce
 from epclab.inference.results.fit import Fit, confounded_groups, fit_of
-from epclab.inference.results.result import announce
 from epclab.inference.space.for_maximum import space_for_maximum
 from epclab.inference.stages import Problem, prepare, ruled_out_by_fixed_values
 from epclab.language.model import Model

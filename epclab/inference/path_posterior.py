@@ -14,8 +14,8 @@ from epclab._errors import InputError, listing
 from epclab._version import __version__
 from epclab.data.litters import LitterData
 from epclab.inference.results.draws import Sampled, draw_summary, draws_of, is_group_effect
-from epclab.inference.results.result import Shown
-from epclab.inference.sampling.nuts import inference_data
+from epclab.inference.results.shown import Shown
+from epclab.inference.sampling.libraries import inference_data
 from epclab.language.formula import softmax
 from epclab.language.paths import SURVIVAL, PathModel, covariates_of, formulas_by_response
 

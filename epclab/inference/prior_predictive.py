@@ -10,7 +10,7 @@ import pandas as pd
 from epclab._errors import checked_seed, whole_number
 from epclab.data.histories import Histories
 from epclab.engine.simulation.replicates import Replicator
-from epclab.inference.results.result import announce
+from epclab.inference.results.caveats import announce
 from epclab.inference.space.prior_choice import PriorChoice
 from epclab.inference.space.prior_draws import draw_from_priors
 from epclab.language.model import Model, require_model

@@ -9,11 +9,12 @@ from epclab._errors import InputError, checked_seed
 from epclab.data.histories import Histories, require_histories
 from epclab.data.litters import LitterData
 from epclab.inference.path_posterior import PathPosterior
+from epclab.inference.results.caveats import announce
 from epclab.inference.results.posterior import Posterior, posterior_of
-from epclab.inference.results.result import announce
 from epclab.inference.sample_histories import Sampled, sample_histories
 from epclab.inference.sample_path_model import sample_path_model
-from epclab.inference.sampling.nuts import Settings, chain_lengths, diagnostics, sampling_warnings
+from epclab.inference.sampling.diagnostics import chain_lengths, diagnostics, sampling_warnings
+from epclab.inference.sampling.nuts import Settings
 from epclab.inference.space.prior_choice import PriorChoice
 from epclab.inference.stages import Problem, prepare
 from epclab.language.model import Model, require_model

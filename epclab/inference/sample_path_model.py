@@ -10,9 +10,10 @@ from epclab._errors import InputError
 from epclab.data.litters import LitterData
 from epclab.engine.checks.ambiguous_names import ambiguous_names
 from epclab.inference.path_posterior import PathPosterior, path_posterior_of
-from epclab.inference.results.result import announce
+from epclab.inference.results.caveats import announce
 from epclab.inference.sample_histories import sample_histories
-from epclab.inference.sampling.nuts import Chains, Settings, chain_lengths, diagnostics, sampling_warnings
+from epclab.inference.sampling.diagnostics import chain_lengths, diagnostics, sampling_warnings
+from epclab.inference.sampling.nuts import Chains, Settings
 from epclab.inference.sampling.regression import RegressionDensity
 from epclab.inference.stages import prepare
 from epclab.language.paths import PathModel

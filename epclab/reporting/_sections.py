@@ -13,7 +13,8 @@ from epclab.inference.results.draws import draws_of
 from epclab.inference.results.fit import Fit
 from epclab.inference.results.places import about_assumed
 from epclab.inference.results.posterior import Posterior
-from epclab.inference.results.result import Result, display_of, workings_of
+from epclab.inference.results.result import Result, workings_of
+from epclab.inference.results.shown import display_of
 from epclab.language.formula import base_name
 from epclab.language.model import Model, constraints_of, statement_of
 from epclab.reporting._display import table, text

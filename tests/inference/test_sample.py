@@ -8,7 +8,8 @@ import pytest
 from scipy import stats
 
 import epclab as epc
-from epclab.inference.sampling.nuts import library, run_nuts
+from epclab.inference.sampling.libraries import library
+from epclab.inference.sampling.nuts import run_nuts
 
 BEAR = epc.models.polar_bear()
 CJS = epc.models.cjs()

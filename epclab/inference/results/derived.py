@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, listing
+from epclab.inference.results.caveats import with_caveats
 from epclab.inference.results.places import At, Place, assumed_for, groups_never_met, places_asked_for
-from epclab.inference.results.result import Result, with_caveats, workings_of
+from epclab.inference.results.result import Result, workings_of
 from epclab.inference.results.workings import Workings
 from epclab.language.expressions import Choice
 from epclab.language.model import Model, constraints_of, resolved_of, statement_of

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import tail_probability
-from epclab.inference.sampling.nuts import about_chains, chain_lengths, even_part
+from epclab.inference.sampling.diagnostics import about_chains, chain_lengths, even_part
 
 
 def is_group_effect(name: str) -> bool:

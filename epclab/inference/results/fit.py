@@ -17,7 +17,8 @@ from epclab.data.histories import Histories
 from epclab.inference.maximum.information import Information
 from epclab.inference.maximum.maxima import SAME_HEIGHT
 from epclab.inference.results.fit_workings import FitWorkings
-from epclab.inference.results.result import Display, Result
+from epclab.inference.results.result import Result
+from epclab.inference.results.shown import Display
 from epclab.inference.uncertainty.intervals import critical_value
 from epclab.language.model import Model, resolved_of
 from epclab.language.statement import require_known

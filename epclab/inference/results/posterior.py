@@ -17,7 +17,8 @@ from epclab.data.histories import Histories
 from epclab.inference.results.draws import Sampled, draw_summary, draws_of
 from epclab.inference.results.posterior_workings import PosteriorWorkings
 from epclab.inference.results.result import Result
-from epclab.inference.sampling.nuts import Settings, inference_data, run_nuts
+from epclab.inference.sampling.libraries import inference_data
+from epclab.inference.sampling.nuts import Settings, run_nuts
 from epclab.inference.space.prior_choice import PriorChoice
 from epclab.inference.space.prior_draws import draw_from_priors
 from epclab.language.model import Model

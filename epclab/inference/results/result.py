@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import html
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import pandas as pd
 
-from epclab._errors import FitWarning, listing, warn
 from epclab.data.histories import Histories
-from epclab.inference.results.places import At, about_assumed
+from epclab.inference.results.caveats import with_caveats
+from epclab.inference.results.places import At
 from epclab.inference.results.prediction import prediction
+from epclab.inference.results.shown import Shown
 from epclab.inference.results.workings import Workings
 from epclab.language.model import Model
 
@@ -21,77 +20,6 @@ if TYPE_CHECKING:
     from epclab.inference.results.fit_workings import FitWorkings
     from epclab.inference.results.posterior import Posterior
     from epclab.inference.results.posterior_workings import PosteriorWorkings
-
-# If a study would so seldom have no animal that was caught just once, somebody has removed them.
-MOST_ROWS_SHOWN = 80
-
-
-def announce(messages: Sequence[str]) -> None:
-    warn(messages, FitWarning)
-
-
-def about_arbitrary(table: pd.DataFrame) -> list[str]:
-    arbitrary = table.index[table["lower"].isna()]
-    if arbitrary.empty:
-        return []
-    return [
-        f"The data cannot identify {listing(arbitrary, 6)}, so there is no interval, and the estimate is arbitrary."
-    ]
-
-
-def with_caveats(table: pd.DataFrame, assumed: dict[str, Any]) -> pd.DataFrame:
-    """Warn of assumed covariates and of arbitrary estimates, and record the covariates in the table."""
-    announce(about_assumed(assumed) + about_arbitrary(table))
-    table.attrs["assumed"] = assumed
-    return table
-
-
-class Display(NamedTuple):
-    """What is shown under a headline."""
-
-    table: pd.DataFrame
-    warnings: list[str]
-
-
-class Shown:
-    """Shows a headline, a summary table and warnings, in a terminal and in Jupyter.
-
-    A subclass supplies `warnings`, `summary` and `_headline`.
-    """
-
-    warnings: tuple[str, ...]
-
-    def _headline(self) -> str:
-        raise NotImplementedError
-
-    def summary(self) -> pd.DataFrame:
-        raise NotImplementedError
-
-    def _shown(self) -> Display:
-        return Display(self.summary(), list(self.warnings))
-
-    def __repr__(self) -> str:
-        shown = self._shown()
-        lines = [self._headline(), shown.table.to_string(float_format=_figure)]
-        lines += [f"Warning: {warning}" for warning in shown.warnings]
-        return "\n".join(lines)
-
-    def _repr_html_(self) -> str:
-        shown = self._shown()
-        headline = f"<p><b>{html.escape(self._headline())}</b></p>"
-        table = shown.table.to_html(float_format=_figure, border=0, max_rows=MOST_ROWS_SHOWN, na_rep="–")
-        warnings = "".join(f"<p>⚠ {html.escape(warning)}</p>" for warning in shown.warnings)
-        # These classes keep Jupyter from reading a dollar sign in a name as mathematics.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{headline}{table}{warnings}</div>'
-
-
-def _figure(value: float) -> str:
-    return f"{value:.0f}" if abs(value) >= 100 else f"{value:.4f}"
-
-
-def display_of(shown: Shown) -> Display:
-    """Unlike `summary`, this does not wait for intervals that are slow to find."""
-    return shown._shown()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
