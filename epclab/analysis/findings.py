@@ -13,7 +13,7 @@ import pandas as pd
 from epclab._errors import FitWarning, InputError
 from epclab.analysis.goodness import FAILS_BELOW, GoodnessOfFit, goodness_of_fit
 from epclab.analysis.populations import demography
-from epclab.engine.checks.selection import selection_warning
+from epclab.engine.check.selection import selection_warning
 from epclab.inference.fit import fit
 from epclab.inference.results.fit import Fit
 from epclab.inference.results.places import Place, places_in_the_data

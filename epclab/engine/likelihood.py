@@ -11,15 +11,15 @@ import pandas as pd
 
 from epclab._errors import InputError
 from epclab.data.histories import Histories, cache_of, require_histories
-from epclab.engine.checks.ambiguous_names import announce_ambiguous_names
-from epclab.engine.checks.impossible import impossible_histories
-from epclab.engine.checks.missing_covariates import missing_covariates
-from epclab.engine.checks.unreadable import unreadable_records
+from epclab.engine.bind.binding import Binding, bind
+from epclab.engine.bind.records import Records, records_of
+from epclab.engine.check.ambiguous_names import announce_ambiguous_names
+from epclab.engine.check.impossible import impossible_histories
+from epclab.engine.check.missing_covariates import missing_covariates
+from epclab.engine.check.unreadable import unreadable_records
 from epclab.engine.kernel.evaluate import evaluate
 from epclab.engine.kernel.tables import NO_DETAILS, NO_SPACE, UNCHANGED, SpaceTables, Transform, table_of
 from epclab.engine.kernel.threads import Objective, summed
-from epclab.engine.parameters.binding import Binding, bind
-from epclab.engine.parameters.records import Records, records_of
 from epclab.engine.plan.blocks import Plan, make_plan
 from epclab.language.model import Model, require_model
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from epclab._errors import InputError
 from epclab.data.litters import LitterData
-from epclab.engine.checks.ambiguous_names import ambiguous_names
+from epclab.engine.check.ambiguous_names import ambiguous_names
 from epclab.inference.path_posterior import PathPosterior, path_posterior_of
 from epclab.inference.results.caveats import announce
 from epclab.inference.sample_histories import sample_histories

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from epclab._errors import InputError
 from epclab.data.histories import Histories
-from epclab.engine.checks.ambiguous_names import ambiguous_names
-from epclab.engine.checks.selection import selection_warning
+from epclab.engine.check.ambiguous_names import ambiguous_names
+from epclab.engine.check.selection import selection_warning
 from epclab.engine.likelihood import Likelihood, likelihood_of
 from epclab.language.model import Model
 

@@ -21,7 +21,7 @@ from epclab.data.read.captures.read_captures import read_captures
 from epclab.data.read.families.family_histories import family_histories
 from epclab.data.read.wide.read_histories import read_histories
 from epclab.data.read.wide.roles import USE_READ_CAPTURES
-from epclab.engine.checks.ambiguous_names import ambiguous_names
+from epclab.engine.check.ambiguous_names import ambiguous_names
 from epclab.engine.likelihood import check
 from epclab.language.model import Model
 from epclab.widgets._panel import Panel, inline, paragraphs

@@ -13,8 +13,8 @@ from scipy.special import logit
 
 import epclab as epc
 from epclab.data.histories import cache_of
+from epclab.engine.bind.given_values import vector_of
 from epclab.engine.likelihood import build_likelihood
-from epclab.engine.parameters.given_values import vector_of
 from epclab.inference.sampling.diagnostics import diagnostics
 from epclab.inference.space.for_maximum import space_for_maximum
 from epclab.models._beluga import CALVES, CATEGORIES

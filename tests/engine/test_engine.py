@@ -7,9 +7,9 @@ from oracle import bear_matrices, finite_differences, path_probabilities, random
 from scipy.special import expit
 
 import epclab as epc
+from epclab.engine.bind.given_values import vector_of
 from epclab.engine.kernel import evaluate as kernel
 from epclab.engine.likelihood import build_likelihood
-from epclab.engine.parameters.given_values import vector_of
 from epclab.engine.plan import route
 from epclab.inference.space.for_maximum import space_for_maximum
 from epclab.inference.space.for_sampling import space_for_sampling

@@ -10,7 +10,7 @@ import pandas as pd
 from epclab._errors import InputError, checked_seed, whole_number
 from epclab.data.histories import Histories, where
 from epclab.data.limits import MAX_CELLS
-from epclab.engine.checks.ambiguous_names import announce_ambiguous_names
+from epclab.engine.check.ambiguous_names import announce_ambiguous_names
 from epclab.engine.hidden_states.passes import Passes
 from epclab.engine.likelihood import likelihood_of
 from epclab.language.model import Model

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epclab.engine.parameters.binding import Binding
-from epclab.engine.parameters.records import EVENTS, UNSEEN_ALIVE, UNSURVEYED_ALIVE, Records
+from epclab.engine.bind.binding import Binding
+from epclab.engine.bind.records import EVENTS, UNSEEN_ALIVE, UNSURVEYED_ALIVE, Records
 from epclab.language.model import resolved_of
 
 

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epclab.engine.bind.binding import Binding
+from epclab.engine.bind.records import Records
 from epclab.engine.hidden_states.dense import written_out
-from epclab.engine.parameters.binding import Binding
-from epclab.engine.parameters.records import Records
 
 # In a path of state numbers, this marks the occasions before first capture and after a loss on capture.
 NO_STATE = -1

@@ -9,10 +9,10 @@ import pandas as pd
 
 from epclab._errors import InputError, unknown
 from epclab.data.histories import Histories, require_histories, where
-from epclab.engine.checks.ambiguous_names import announce_ambiguous_names
+from epclab.engine.bind.binding import Binding
+from epclab.engine.check.ambiguous_names import announce_ambiguous_names
 from epclab.engine.hidden_states.passes import Passes
 from epclab.engine.likelihood import likelihood_of
-from epclab.engine.parameters.binding import Binding
 from epclab.language.model import Model, resolved_of
 from epclab.language.step import Step
 

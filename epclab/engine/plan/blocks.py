@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epclab.engine.bind.binding import Binding
+from epclab.engine.bind.patterns import distinct
+from epclab.engine.bind.records import Records
 from epclab.engine.kernel.lanes import WIDTH
 from epclab.engine.kernel.tables import NO_FORWARD, NO_SHORTCUTS, BlockTables, End
-from epclab.engine.parameters.binding import Binding
-from epclab.engine.parameters.patterns import distinct
-from epclab.engine.parameters.records import Records
 from epclab.engine.plan.builder import Rows
 from epclab.engine.plan.rates import RateWriter
 from epclab.engine.plan.sheet import Sheet, sheet_for

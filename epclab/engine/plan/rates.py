@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from epclab.engine.bind.design import Design
+from epclab.engine.bind.patterns import distinct
 from epclab.engine.kernel.tables import InverseLink, Power, Product, RateTables, Softmax
-from epclab.engine.parameters.design import Design
-from epclab.engine.parameters.patterns import distinct
 from epclab.engine.plan.builder import Rows
 from epclab.engine.plan.templates import Factor, Template, Templates
 

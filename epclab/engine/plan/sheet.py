@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epclab.engine.bind.binding import Binding
+from epclab.engine.bind.records import Records
 from epclab.engine.kernel.tables import Table, table_of
-from epclab.engine.parameters.binding import Binding
-from epclab.engine.parameters.records import Records
 from epclab.engine.plan.rates import RateWriter, Variants, variants_of
 from epclab.engine.plan.templates import Templates, range_of
 

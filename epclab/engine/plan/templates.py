@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epclab.engine.bind.records import event_vector
 from epclab.engine.kernel.lanes import padded
 from epclab.engine.kernel.tables import Arrow, Inflow, Move, Place, Product, Table, table_of
-from epclab.engine.parameters.records import event_vector
 from epclab.engine.plan.builder import Places, Rows
 from epclab.language.expressions import Expression
 from epclab.language.resolved import Resolved

@@ -12,7 +12,7 @@ from epclab.data.covariates import Values
 from epclab.data.histories import Histories
 from epclab.data.limits import MAX_OCCASIONS, check_size
 from epclab.data.names import Labels
-from epclab.engine.checks.ambiguous_names import announce_ambiguous_names
+from epclab.engine.check.ambiguous_names import announce_ambiguous_names
 from epclab.engine.simulation.simulator import Lives, Simulator
 from epclab.language.model import Model, require_model, resolved_of, statement_of
 from epclab.language.statement import require_known

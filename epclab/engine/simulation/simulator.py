@@ -10,10 +10,10 @@ import numpy as np
 from epclab._errors import InputError
 from epclab.data.histories import Histories, histories_of, parts_of
 from epclab.data.parts import missing_in
+from epclab.engine.bind.binding import bind
+from epclab.engine.bind.grid import Grid
 from epclab.engine.hidden_states.decoding import state_table
 from epclab.engine.hidden_states.passes import NO_STATE, draw
-from epclab.engine.parameters.binding import bind
-from epclab.engine.parameters.grid import Grid
 from epclab.language.expressions import Choice
 from epclab.language.model import Model, resolved_of
 from epclab.language.step import choices_in

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import null_space, qr
 
+from epclab.engine.bind.design import Design
+from epclab.engine.bind.layout import Layout
 from epclab.engine.likelihood import Likelihood
-from epclab.engine.parameters.design import Design
-from epclab.engine.parameters.layout import Layout
 from epclab.inference.maximum.rate import Rate, Scale, rate_of, scale_of
 
 # The optimiser stops pushing a probability once it is about this close to its limit.

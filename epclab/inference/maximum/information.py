@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import qr
 
+from epclab.engine.bind.layout import Coefficients, Layout, Shares
 from epclab.engine.likelihood import Likelihood
-from epclab.engine.parameters.layout import Coefficients, Layout, Shares
 from epclab.inference.maximum.edges import PRESSING, Edge, edges
 from epclab.inference.space.ordering import order_pairs, value_of
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from epclab.engine.bind.layout import Layout
 from epclab.engine.likelihood import Likelihood
-from epclab.engine.parameters.layout import Layout
 from epclab.inference.maximum.climb import Summit
 
 # Two summits are the same if they differ by less than these in log-likelihood, and in every probability.

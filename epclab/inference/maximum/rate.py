@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epclab.engine.parameters.design import Design
+from epclab.engine.bind.design import Design
 from epclab.language.links import LINKS, Link, invert_one
 
 

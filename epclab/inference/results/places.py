@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, listing
-from epclab.engine.parameters.design import Design
+from epclab.engine.bind.design import Design
 from epclab.language.factors import Factor, label
 from epclab.language.formula import Formula, single_value
 

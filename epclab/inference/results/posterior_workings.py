@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from epclab.engine.parameters.given_values import vector_of
+from epclab.engine.bind.given_values import vector_of
 from epclab.inference.results.draws import Draws, draw_summary
 from epclab.inference.results.places import Place
 from epclab.inference.results.workings import Quantities, Workings

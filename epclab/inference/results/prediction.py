@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from epclab._errors import InputError
-from epclab.engine.parameters.design import Design
+from epclab.engine.bind.design import Design
 from epclab.inference.results.places import (
     At,
     Place,

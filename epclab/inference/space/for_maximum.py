@@ -10,8 +10,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from epclab.engine.bind.layout import Coefficients, Layout
 from epclab.engine.kernel.tables import SINE
-from epclab.engine.parameters.layout import Coefficients, Layout
 from epclab.inference.space.ordering import order_pairs
 from epclab.inference.space.space import START_SPREAD, Number, Space
 from epclab.inference.space.writer import SpaceWriter, weighted_sum

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from epclab.engine.bind.layout import Coefficients, Effects, Layout, Shares
 from epclab.engine.kernel.tables import LOGISTIC, Product
-from epclab.engine.parameters.layout import Coefficients, Effects, Layout, Shares
 from epclab.inference.space.ordering import Pair
 from epclab.inference.space.prior_choice import STANDARD_COEFFICIENT, PriorChoice, intercept_last
 from epclab.inference.space.space import Number, Space

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epclab._errors import InputError, listing
-from epclab.engine.parameters.layout import Layout
+from epclab.engine.bind.layout import Layout
 
 # A free parameter by its name, or a number.
 Limit = str | float

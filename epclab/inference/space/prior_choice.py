@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from epclab._errors import InputError, listing, unknown
-from epclab.engine.parameters.layout import Coefficients, Effects, Layout, Shares
+from epclab.engine.bind.layout import Coefficients, Effects, Layout, Shares
 from epclab.inference.space.ordering import Placement, limit_of, order_pairs
 from epclab.language.formula import base_name
 from epclab.language.priors import Beta, Between, Dirichlet, Normal, Prior, Uniform

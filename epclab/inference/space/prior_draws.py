@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from epclab._errors import InputError
-from epclab.engine.parameters.layout import Coefficients, Effects, Shares
+from epclab.engine.bind.layout import Coefficients, Effects, Shares
 from epclab.inference.space.ordering import value_of
 from epclab.inference.space.prior_choice import STANDARD_COEFFICIENT, PriorChoice, intercept_last
 from epclab.language.priors import Beta, Normal, Uniform

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logit
 
+from epclab.engine.bind.layout import Layout
 from epclab.engine.kernel.evaluate import evaluate
 from epclab.engine.kernel.tables import LOGISTIC, NO_DETAILS, NO_HISTORIES, SpaceTables
-from epclab.engine.parameters.layout import Layout
 
 # How far the logits of a random start lie from 0, as a root mean square.
 START_SPREAD = 1.2

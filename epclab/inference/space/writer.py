@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 
+from epclab.engine.bind.layout import Layout, Shares
 from epclab.engine.kernel.tables import (
     LOGISTIC,
     UNCHANGED,
@@ -16,7 +17,6 @@ from epclab.engine.kernel.tables import (
     SpaceTables,
     Transform,
 )
-from epclab.engine.parameters.layout import Layout, Shares
 from epclab.engine.plan.builder import Places, Rows
 from epclab.inference.space.ordering import Limit, Pair, Placement, placements, value_of
 from epclab.inference.space.space import Number, Space

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import numpy.typing as npt
 
-from epclab.engine.parameters.layout import Shares
+from epclab.engine.bind.layout import Shares
 from epclab.inference.maximum.edges import Edge
 from epclab.inference.uncertainty.intervals import STEEP, Intervals, critical_value
 from epclab.inference.uncertainty.profile import with_progress

@@ -11,8 +11,8 @@ import pandas as pd
 from scipy.special import expit, logit, ndtri
 
 from epclab._errors import tail_probability
+from epclab.engine.bind.given_values import vector_of
 from epclab.engine.likelihood import Likelihood
-from epclab.engine.parameters.given_values import vector_of
 from epclab.inference.maximum.edges import NEGLIGIBLE, Edge, edges, moved_inside
 from epclab.inference.maximum.information import NOISE, Information
 from epclab.inference.maximum.rate import Rate, rate_of

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from epclab.engine.parameters.layout import Layout
+from epclab.engine.bind.layout import Layout
 from epclab.inference.space.ordering import Pair, order_pairs
 
 DEALS, MOST_MEETINGS = 10, 200

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, listing
-from epclab.engine.parameters.design import Design
-from epclab.engine.parameters.layout import Layout
+from epclab.engine.bind.design import Design
+from epclab.engine.bind.layout import Layout
 from epclab.language.formula import Formula, base_name, coefficient_name
 from epclab.language.slips import looks_like
 from epclab.language.values import number

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, listing
-from epclab.engine.parameters.layout import Layout
-from epclab.engine.parameters.patterns import Patterns, distinct
+from epclab.engine.bind.layout import Layout
+from epclab.engine.bind.patterns import Patterns, distinct
 from epclab.language.expressions import Choice
 from epclab.language.factors import groups
 from epclab.language.formula import Formula, probabilities_from

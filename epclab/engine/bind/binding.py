@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from epclab._errors import InputError
-from epclab.engine.parameters.design import INTERVAL, Design
-from epclab.engine.parameters.given_values import vector_from_given
-from epclab.engine.parameters.grid import Grid, coded
-from epclab.engine.parameters.layout import Layout
-from epclab.engine.parameters.patterns import Column, Patterns, distinct
+from epclab.engine.bind.design import INTERVAL, Design
+from epclab.engine.bind.given_values import vector_from_given
+from epclab.engine.bind.grid import Grid, coded
+from epclab.engine.bind.layout import Layout
+from epclab.engine.bind.patterns import Column, Patterns, distinct
 from epclab.language.constraints import Trials
 from epclab.language.expressions import Choice
 from epclab.language.formula import Formula

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from epclab.data.histories import occasion_name, where
+from epclab.engine.bind.binding import Binding
+from epclab.engine.bind.records import Records
 from epclab.engine.hidden_states.passes import Passes
-from epclab.engine.parameters.binding import Binding
-from epclab.engine.parameters.records import Records
 from epclab.language.expressions import Choice
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from epclab._errors import DataWarning, warn
 from epclab.data.histories import Histories
 from epclab.data.names import BUILT_IN, RECORDED
-from epclab.engine.parameters.grid import known_spelling
+from epclab.engine.bind.grid import known_spelling
 from epclab.language.model import Model, resolved_of
 
 MEANINGS = {

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from epclab.engine.parameters.grid import Variable
+from epclab.engine.bind.grid import Variable
 from epclab.language.factors import groups
 
 Column: TypeAlias = np.ndarray | pd.Categorical

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epclab.data.histories import Histories
-from epclab.engine.parameters.grid import Grid
+from epclab.engine.bind.grid import Grid
 from epclab.language.expressions import ONE, Choice, Expression
 from epclab.language.model import Model, resolved_of
 from epclab.language.resolved import Resolved

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from epclab._errors import DataWarning, InputError, listing, warn
-from epclab.engine.parameters.design import Design
-from epclab.engine.parameters.layout import Coefficients, Effects, Layout, Shares
-from epclab.engine.parameters.spare_values import SpareValues
+from epclab.engine.bind.design import Design
+from epclab.engine.bind.layout import Coefficients, Effects, Layout, Shares
+from epclab.engine.bind.spare_values import SpareValues
 from epclab.language.values import as_values, number, outcome_probabilities
 
 Values = Mapping[str, float]
