@@ -130,6 +130,7 @@ class Constraints:
         for choice in statement.choices.values():
             if choice.is_simplex:
                 self._check_fixed_members(choice)
+                self._check_link(choice)
         for name, prior in self.priors.items():
             _check_prior(statement, name, prior)
 
@@ -142,6 +143,11 @@ class Constraints:
                     f"'{name}' cannot both vary and obey {' ≤ '.join(chain)}. Drop the order with "
                     "model.unorder() before you vary it."
                 )
+
+    def _check_link(self, simplex: Choice) -> None:
+        link_name = parse_formula(self.formulas.get(simplex.name, "~ 1")).link_name
+        if link_name != "logit":
+            raise InputError(f"The simplex '{simplex.name}' has a multinomial logit link. Leave out '{link_name}'.")
 
     def _check_fixed_members(self, simplex: Choice) -> None:
         held = [self.fixed[member] for member in simplex.members if member in self.fixed]

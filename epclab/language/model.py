@@ -417,7 +417,8 @@ class Model:
         """Let parameters depend on covariates through a logit (for a simplex, multinomial logit) link.
 
         Besides the data's covariates, a formula may use `time`, `trend`, `cohort`, `since_first`, `age` and
-        `caught_last`, and random intercepts written `(1 | time)`. `"~ 1"` makes a parameter constant again.
+        `caught_last`, and random intercepts written `(1 | time)`. `"~ 1"` makes a parameter constant again. A
+        formula may name its link first, as in `"logit ~ mass"`; `language/links.py` lists the links.
 
         A formula that gives every group a value of its own makes probabilities named like `p[time=3]`. Any other
         makes coefficients named like `phi:trend`.

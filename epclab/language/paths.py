@@ -54,7 +54,11 @@ class Regression:
     def __post_init__(self) -> None:
         if not self.prior_sd > 0:
             raise InputError(f"prior_sd must be positive, not {self.prior_sd!r}.")
-        formulas_of(self, response="")  # refuses a formula that cannot be read
+        for formula in formulas_of(self, response="").values():
+            if not formula.text.startswith("~"):
+                raise InputError(
+                    f"A Regression takes no link. Start its formula with ~, and not '{formula.link_name}'."
+                )
 
 
 @dataclass(frozen=True, repr=False)

@@ -15,8 +15,8 @@ from epclab.inference.results.places import about_assumed
 from epclab.inference.results.posterior import Posterior
 from epclab.inference.results.result import Result, workings_of
 from epclab.inference.results.shown import display_of
-from epclab.language.formula import base_name
-from epclab.language.model import Model, constraints_of, statement_of
+from epclab.language.formula import base_name, parse_formula
+from epclab.language.model import Model, constraints_of, resolved_of, statement_of
 from epclab.reporting._display import table, text
 
 # The polar bear's derived quantities, whose names do not explain themselves.
@@ -54,7 +54,11 @@ def estimates(result: Result) -> None:
 
     def meaning(name: str) -> str:
         description = parameters.at[base_name(name), "description"]
-        return f"{description} (logit scale)" if ":" in name else description
+        if ":" not in name:
+            return description
+        resolved = resolved_of(result.model)
+        formula = resolved.formulas[resolved.statement.members[base_name(name)].name]
+        return f"{description} ({formula.link_name} scale)"
 
     def with_symbol(name: str) -> str:
         symbol = parameters["symbol"].get(name, name)
@@ -172,7 +176,8 @@ def _constraints_in_words(result: Result) -> list[str]:
     constraints = constraints_of(result.model)
     clauses = [f"{name} was held at {value:g}" for name, value in constraints.fixed.items()]
     clauses += [f"{name} was set equal to {leader}" for name, leader in constraints.tied.items()]
-    clauses += [f"{name} followed {formula} on a logit link" for name, formula in constraints.formulas.items()]
+    for name, text in constraints.formulas.items():
+        clauses.append(f"{name} followed {text[text.index('~') :]} on a {parse_formula(text).link_name} link")
     if isinstance(result, Fit):  # in a posterior, a Between prior may take an order's place
         clauses += [f"{' ≤ '.join(chain)} was imposed" for chain in constraints.orders]
     return clauses
