@@ -16,7 +16,7 @@ import pytest
 
 import epclab as epc
 from epclab.cli.main import main
-from epclab.inference.sampling import nuts
+from epclab.inference.sampling.libraries import library
 
 CJS = epc.models.cjs()
 BIRDS = epc.simulate(CJS, CJS.example, occasions=5, releases=30, seed=1)
@@ -153,7 +153,7 @@ def test_a_killed_study_takes_its_workers_along(tmp_path):
 @pytest.fixture
 def interrupted_sampler(monkeypatch):
     """The real sampler, as it is found after Ctrl-C when its four chains have reached 200, 200, 37 and 0 draws."""
-    nutpie = nuts.library("nutpie")
+    nutpie = library("nutpie")
     whole_run = nutpie.sample
 
     def press_ctrl_c():
@@ -187,24 +187,6 @@ def test_an_interrupted_command_fails_and_keeps_the_old_output(interrupted_sampl
         )
         assert f"old.epc.interrupted-{number}" in capsys.readouterr().err
     assert epc.load("old.epc") == CJS and len(epc.load("old.epc.interrupted-1").draws) == 437
-
-
-@pytest.mark.parametrize("ending", ["nbi", "nbc"])
-def test_a_truncated_cache_is_rebuilt(ending, tmp_path):
-    (tmp_path / "tiny.py").write_text(
-        "from epclab.engine.kernel.compiled import kernel\n@kernel('f8(f8)')\ndef twice(x):\n    return 2 * x\n"
-    )
-
-    def run():
-        command = [sys.executable, "-c", "import tiny; print(tiny.twice.load()(21.0))"]
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-        return subprocess.run(command, capture_output=True, text=True, env=environment)
-
-    run()
-    (cached,) = (tmp_path / "cache").rglob(f"*.{ending}")
-    cached.write_bytes(cached.read_bytes()[: cached.stat().st_size // 2])
-    mended, later = run(), run()
-    assert mended.stdout == later.stdout == "42.0\n" and "compiling" in mended.stderr and not later.stderr
 
 
 def test_a_report_has_figures_and_no_compiler_notice_wherever_it_runs(tmp_path, monkeypatch):

@@ -30,9 +30,13 @@ def test_the_parts_of_a_study_sum_to_the_whole(formula):
 def test_simulating_males_alone_keeps_their_effect():
     values = {"phi:Intercept": 1, "phi:sex[male]": -2, "phi:trend": 0}
     males = epc.simulate(
-        CJS.fix(p=1).vary(phi="~ sex + trend"), values, occasions=2, releases=[4000, 0],
-        covariates={"sex": ["male"] * 4000}, seed=1,
-    )  # fmt: skip
+        CJS.fix(p=1).vary(phi="~ sex + trend"),
+        values,
+        occasions=2,
+        releases=[4000, 0],
+        covariates={"sex": ["male"] * 4000},
+        seed=1,
+    )
     assert males.events[:, 1].mean() == pytest.approx(expit(-1), abs=0.025)
 
 

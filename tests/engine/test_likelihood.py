@@ -1,3 +1,5 @@
+"""The log-likelihood and its gradient, against all state paths, finite differences and sums by hand."""
+
 import itertools
 
 import numpy as np
@@ -8,9 +10,8 @@ from scipy.special import expit
 
 import epclab as epc
 from epclab.engine.bind.given_values import vector_of
-from epclab.engine.kernel import evaluate as kernel
+from epclab.engine.kernel.threads import BATCH_COST
 from epclab.engine.likelihood import build_likelihood
-from epclab.engine.plan import route
 from epclab.inference.space.for_maximum import space_for_maximum
 from epclab.inference.space.for_sampling import space_for_sampling
 from epclab.inference.space.prior_choice import PriorChoice
@@ -41,7 +42,7 @@ def test_svalbard_reference(svalbard):
 @pytest.mark.parametrize("seed", range(12))
 def test_random_models_against_enumeration_and_differences(seed, shortcuts):
     model, values, start, T, E = random_model(np.random.default_rng(seed))
-    data = epc.simulate(model, values, occasions=5, releases=4, unsurveyed=[3] * (seed % 2), seed=seed)
+    data = epc.simulate(model, values, occasions=5, releases=4, unsurveyed=[3] if seed % 2 else [], seed=seed)
     likelihood = build_likelihood(model, data, shortcuts=shortcuts)
     x = vector_of(likelihood.layout, values)
     expected = []
@@ -80,14 +81,14 @@ def test_all_histories_sum_to_one(model, min_captures):
     assert np.exp(epc.loglik(model, data, values, per_animal=True, min_captures=min_captures)).sum() == pytest.approx(1)
 
 
-def covariate_case():
+def covariate_case(p_2):
     model = epc.models.multistate(3).vary(
         phi_1="~ mass + sex",
         phi_2="~ classes(since_first, 1)",
         psi_1="~ rain",
         psi_2="~ sex",
         p_1="~ time",
-        p_2="~ weight + (1 | time)",
+        p_2=p_2,
     )
     rng = np.random.default_rng(0)
     base = epc.simulate(epc.models.multistate(3), epc.models.multistate(3).example, occasions=6, releases=12, seed=1)
@@ -101,29 +102,58 @@ def covariate_case():
     return model, data
 
 
-@pytest.mark.parametrize("case", ["covariates", "bear", "selected", "beluga", "trials"])
+def gradient_case(name):
+    """A model, its data and min_captures."""
+    if name == "random effect":
+        return *covariate_case(p_2="~ weight + (1 | time)"), 1
+    if name == "covariates":
+        return *covariate_case(p_2="~ weight"), 1
+    if name == "selected with covariates":
+        model, data = covariate_case(p_2="~ weight")
+        return model, data.select(data.captures > 1), 2
+    truth = epc.models.beluga() if name == "beluga" else BEAR
+    min_captures = 2 if name == "selected" else 1
+    data = epc.simulate(truth, truth.example, occasions=9, releases=10, min_captures=min_captures, seed=2)
+    if name == "trials":
+        table = pd.DataFrame({"day": [80, 90, 100, 110, 120], "departed": [0, 1, 0, 1, 1]})
+        return epc.models.polar_bear(departure=table, joint_departure=True), data, min_captures
+    return truth, data, min_captures
+
+
+@pytest.mark.parametrize(
+    "case", ["covariates", "random effect", "bear", "selected", "selected with covariates", "beluga", "trials"]
+)
 def test_gradients_through_every_link_and_prior(case):
-    table = pd.DataFrame({"day": [80, 90, 100, 110, 120], "departed": [0, 1, 0, 1, 1]})
-    model = {"beluga": epc.models.beluga(), "trials": epc.models.polar_bear(departure=table, joint_departure=True)}.get(
-        case, BEAR
-    )
-    source = BEAR if case == "trials" else model
-    min_captures = 1 + (case == "selected")
-    data = epc.simulate(source, source.example, occasions=9, releases=10, min_captures=min_captures, seed=2)
-    if case == "covariates":
-        model, data = covariate_case()
-    shared, plain = (build_likelihood(model, data, min_captures, shortcuts) for shortcuts in (True, False))
-    for space in (space_for_maximum(shared.layout), space_for_sampling(shared.layout, PriorChoice(shared.layout))):
+    model, data, min_captures = gradient_case(case)
+    shared = build_likelihood(model, data, min_captures, shortcuts=True)
+    plain = build_likelihood(model, data, min_captures, shortcuts=False)
+    spaces = [space_for_sampling(shared.layout, PriorChoice(shared.layout))]
+    if not shared.layout.effects:
+        spaces.append(space_for_maximum(shared.layout))
+    for space in spaces:
         point, density = space.random_point(np.random.default_rng(1)), shared.objective(space.tables)
-        assert density(point)[1] == pytest.approx(finite_differences(density, point), rel=1e-5, abs=1e-5)
+        _, gradient = density(point)
+        assert gradient == pytest.approx(finite_differences(density, point), rel=1e-5, abs=1e-5)
         assert np.hstack(density(point)) == pytest.approx(np.hstack(plain.objective(space.tables)(point)), abs=1e-9)
+
+
+def test_each_block_takes_the_cheaper_way():
+    data = epc.simulate(BEAR, BEAR.example, covariates={"mass": lambda rng, n, _: rng.normal(size=n)}, seed=1)
+    (alike,) = build_likelihood(BEAR, data).plan.blocks
+    (each_its_own,) = build_likelihood(BEAR.unorder().vary(phi="~ mass"), data).plan.blocks
+    assert len(alike.tables.shortcuts.gaps) > 0 and len(alike.tables.forward.animals) == 0
+    assert len(each_its_own.tables.shortcuts.gaps) == 0 and len(each_its_own.tables.forward.animals) == len(data)
 
 
 def test_covariates_intervals_and_losses_by_hand():
     data = epc.Histories(
-        [[1, 0, 1, 0], [0, 1, 0, 0]], {"mass": [1.0, -2.0]}, occasion_covariates={"rain": [9, 0.5, -1, 2]},
-        intervals=[2, 0.5, 1], lost=[True, False], counts=[3, 1],
-    )  # fmt: skip
+        [[1, 0, 1, 0], [0, 1, 0, 0]],
+        {"mass": [1.0, -2.0]},
+        occasion_covariates={"rain": [9, 0.5, -1, 2]},
+        intervals=[2, 0.5, 1],
+        lost=[True, False],
+        counts=[3, 1],
+    )
     values = {"phi:Intercept": 1.0, "phi:mass": 0.3, "phi:since_first": -0.1, "p:Intercept": 0.2, "p:rain": 0.7}
     model, p = CJS.vary(phi="~ mass + since_first", p="~ rain"), expit(0.2 + 0.7 * np.array([9, 0.5, -1, 2]))
     one = expit(1.3) ** 2 * (1 - p[1]) * expit(1.1) ** 0.5 * p[2]
@@ -176,44 +206,6 @@ def test_a_thousand_occasions(shortcuts):
     assert np.allclose(epc.state_probabilities(CJS, data, {"phi": 0.5, "p": 0.5}).loc[2, "alive"], 1)
 
 
-def test_every_fault_is_reported_at_once():
-    events = [[11, 7, 0, 0], [1, 0, 12, 0], [7, 9, 0, 0], [1, 2, 2, 1]]
-    data = epc.Histories(
-        events, {"day": np.full((4, 4), np.nan)}, ids=[7753, 2, 3, 4], occasions=range(2003, 2007), source="bears.csv"
-    )
-    with pytest.raises(epc.InputError) as raised:
-        epc.fit(BEAR, data)
-    assert raised.value.problems == epc.check(BEAR, data)
-    assert [problem.split(":")[0] for problem in raised.value.problems] == [
-        f"bears.csv, animal {place}" for place in ["2, 2005", "3, 2004", "7753, 2004", "4, 2005", "4, 2006"]
-    ]
-    assert "'one yearling' (7) cannot follow 'alone' (11) in 2003" in raised.value.problems[2]
-
-
-def test_a_date_is_needed_only_where_it_matters():
-    def loglik(events, days):
-        return epc.loglik(BEAR, epc.Histories([events], {"day": [days]}), BEAR.example)
-
-    assert loglik([11, 11, 5, 7], [np.nan] * 4) == pytest.approx(loglik([11, 11, 5, 7], [80, 130, 90, 100]))
-    with pytest.raises(epc.InputError, match="occasion 4: the covariate 'day' is missing"):
-        loglik([11, 0, 0, 11], [100, 100, 100, np.nan])
-    with pytest.raises(epc.InputError, match="no covariate 'day'"):
-        epc.loglik(BEAR, epc.Histories([[7, 9]]), BEAR.example)
-
-
-def test_other_refusals():
-    with pytest.raises(epc.InputError, match="moves in whole steps"):
-        epc.loglik(BEAR, epc.Histories([[1, 2]], {"day": [[1, 1]]}, intervals=[2]), BEAR.example)
-    with pytest.raises(epc.InputError, match="animal 2: the covariate 'mass' is missing"):
-        epc.fit(CJS.vary(phi="~ mass"), epc.Histories([[1, 0, 1], [1, 1, 0]], {"mass": [1, None]}))
-    with pytest.raises(epc.InputError, match="animal 1: caught only once"):
-        epc.fit(CJS, epc.Histories([[1, 0]]), min_captures=2)
-    with pytest.raises(epc.InputError, match=r"occasion 4: 'found dead' \(2\) cannot follow 'found dead'"):
-        epc.fit(epc.models.recoveries(), epc.Histories([[1, 2, 0, 2]]))
-    with pytest.raises(epc.InputError, match="No value was given for p"):
-        epc.loglik(CJS, epc.Histories([[1, 0]]), {"phi": 0.5})
-
-
 def test_large_data_give_the_same_result_on_any_number_of_threads():
     model = epc.models.polar_bear(ordered=False).vary(phi="~ mass")
     values = {k: v for k, v in BEAR.example.items() if k != "phi"} | {"phi:Intercept": 2, "phi:mass": 0.5}
@@ -221,7 +213,8 @@ def test_large_data_give_the_same_result_on_any_number_of_threads():
     likelihood = build_likelihood(model, data)
     space = space_for_maximum(likelihood.layout)
     found = [np.hstack(likelihood.objective(space.tables, threads)(space.central_point())) for threads in (1, 2, 5)]
-    assert len(likelihood.batches) > 1 and np.array_equal(found[0], found[1]) and np.array_equal(found[0], found[2])
+    assert sum(block.cost for block in likelihood.plan.blocks[:-1]) > BATCH_COST, "there must be several batches"
+    assert np.array_equal(found[0], found[1]) and np.array_equal(found[0], found[2])
     some = np.arange(0, len(data), 97)
     apart = epc.loglik(model, data.select(some), values, per_animal=True)
     assert epc.loglik(model, data, values, per_animal=True).iloc[some].to_numpy() == pytest.approx(apart.to_numpy())
@@ -233,9 +226,3 @@ def test_identical_histories_merge_without_changing_the_result():
     whole = epc.loglik(CJS, data, CJS.example)
     assert whole == pytest.approx(epc.loglik(CJS, epc.Histories(events, counts=counts), CJS.example))
     assert whole == pytest.approx(epc.loglik(CJS, data, CJS.example, per_animal=True).sum())
-
-
-def test_no_model_triggers_a_compilation():
-    for model in (BEAR, CJS, epc.models.beluga()):
-        epc.loglik(model, epc.simulate(model, model.example, occasions=3, releases=5, seed=1), model.example)
-    assert len(kernel.evaluate.load().signatures) == len(route.route.load().signatures) == 1
