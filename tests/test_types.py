@@ -34,9 +34,10 @@ def test_an_editor_completes_the_public_names():
     assert completions("epc.fit(model, data).") >= {"aic", "summary", "predict"}
 
 
-def test_mypy_knows_the_types_and_finds_the_slips():
-    command = [sys.executable, "-m", "mypy", "--config-file", "pyproject.toml", "-c", SCRIPT]
+def test_mypy_knows_the_types_and_finds_the_slips(tmp_path):
+    (tmp_path / "mine.py").write_text(SCRIPT)
+    command = [sys.executable, "-m", "mypy", tmp_path / "mine.py"]
     report = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
     revealed = re.findall(r'Revealed type is "(?:.*\.)?(\w+)"', report)
     assert revealed == ["float", "float", "Posterior", "PathPosterior"], report
-    assert re.findall(r"<string>:(\d+): error", report) == ["10", "10", "11"], report
+    assert re.findall(r"mine.py:(\d+): error", report) == ["10", "10", "11"], report

@@ -176,8 +176,9 @@ def _constraints_in_words(result: Result) -> list[str]:
     constraints = constraints_of(result.model)
     clauses = [f"{name} was held at {value:g}" for name, value in constraints.fixed.items()]
     clauses += [f"{name} was set equal to {leader}" for name, leader in constraints.tied.items()]
-    for name, text in constraints.formulas.items():
-        clauses.append(f"{name} followed {text[text.index('~') :]} on a {parse_formula(text).link_name} link")
+    for name, written in constraints.formulas.items():
+        link_name = parse_formula(written).link_name
+        clauses.append(f"{name} followed {written.removeprefix(link_name).strip()} on a {link_name} link")
     if isinstance(result, Fit):  # in a posterior, a Between prior may take an order's place
         clauses += [f"{' ≤ '.join(chain)} was imposed" for chain in constraints.orders]
     return clauses

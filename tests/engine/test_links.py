@@ -75,8 +75,10 @@ def test_two_groups_are_binomial_under_any_link(name, survivors):
         # The profile interval ends where 20 log(1 - width) falls to minus half of 3.84.
         width = 1 - np.exp(-3.8415 / 2 / 20)
         assert heavy["upper"] - heavy["lower"] == pytest.approx(width, abs=2e-3)
-        both = epc.derive(fit, lambda values: 2 * values["phi"], at={"heavy": 1}).iloc[0]
-        assert both["upper"] - both["lower"] == pytest.approx(2 * width, rel=0.15)
+        # With a coefficient for each group, the draws behind a derived quantity fill the same interval.
+        apart = epc.fit(CJS.fix(p=1).vary(phi=f"{name} ~ 0 + I(1 - heavy) + heavy"), birds)
+        doubled = epc.derive(apart, lambda values: 2 * values["phi"], at={"heavy": 1}).iloc[0]
+        assert doubled["upper"] - doubled["lower"] == pytest.approx(2 * width, rel=0.15)
 
 
 @every_link
