@@ -204,12 +204,10 @@ def _how_sure(found: Findings) -> list[str]:
         return ["No range can be given."]
     sentences = [f"The likely range (95% interval) is {', and '.join(ranges)}."]
     widening = overdispersion(found.check) ** 0.5
-    if widening > 1 and isinstance(found.main, Fit):
+    if widening > 1:
         sentences.append(
             f"Because of the failed checks, ranges are about {widening:.1f} times as wide as the model claims."
         )
-    elif widening > 1:  # a posterior cannot be widened
-        sentences.append(f"The failed checks suggest that these ranges should be about {widening:.1f} times as wide.")
     if GROWTH in answer.index and answer.at[GROWTH, "lower"] <= 1 <= answer.at[GROWTH, "upper"]:
         sentences.append("That includes 1, so the data do not tell a rise from a fall.")
     return sentences

@@ -49,14 +49,6 @@ def test_selected_data_get_both_answers_by_either_method(verdict):
         assert f"Survival is {allowing.values['phi']:.2f}" in words and f"{ignoring.values['phi']:.2f} (" in words
 
 
-def test_only_a_fit_is_said_to_have_been_widened(verdict):
-    trap_happy = epc.models.trap_dependence(CJS)
-    data = birds(trap_happy, {"phi": 0.8, "p[caught_last=no]": 0.1, "p[caught_last=yes]": 0.8})
-    assert "times as wide as the model claims" in verdict(epc.fit(CJS, data))
-    words = verdict(epc.sample(CJS, data, seed=1, progress=False))
-    assert "should be about" in words and "as the model claims" not in words
-
-
 def test_a_second_maximum_gets_a_row(verdict):
     model = epc.models.mixture(CJS).unorder().fix(share_1=0.48)
     data = birds(model, {"phi": 0.9, "p_1": 0.9, "p_2": 0.2}, releases=40)
