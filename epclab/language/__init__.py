@@ -1,1 +1,10 @@
-"""The model language: parameters, steps, formulas, priors and the statement that joins them."""
+"""The model language. A `Model` (model.py) is a statement of biology, with statistical constraints laid over it.
+
+    the statement     parameters.py and expressions.py make cells; rows.py, step.py and chains.py make matrices of
+                      them; statement.py holds them all
+    the constraints   constraints.py: what is fixed, tied, ordered or varying; formula.py, with factors.py, sizes.py
+                      and links.py; priors.py
+    both together     resolved.py: the matrices that are shown, simulated and fitted
+
+record.py saves a model, values.py and slips.py check the numbers that users give, and paths.py has the path models.
+"""

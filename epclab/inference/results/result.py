@@ -1,4 +1,4 @@
-"""What a maximum likelihood fit and a posterior have in common: how they are shown, and their warnings."""
+"""What a maximum likelihood fit and a posterior have in common."""
 
 from __future__ import annotations
 
