@@ -4,12 +4,19 @@ import sys
 import warnings
 
 import against_peers
+import against_release
 import ourselves
 import validation
 
 import epclab as epc
 
-SPEED = {"peers": against_peers.main, "scale": ourselves.scale, "tasks": ourselves.tasks, "lessons": ourselves.lessons}
+SPEED = {
+    "peers": against_peers.main,
+    "release": against_release.main,
+    "scale": ourselves.scale,
+    "tasks": ourselves.tasks,
+    "lessons": ourselves.lessons,
+}
 PARTS = "svalbard svalbard_models bears bears_bayes derived library belugas belugas_bayes beluga_bias checks litters"
 STUDIES = {name: getattr(validation, name) for name in PARTS.split()}
 

@@ -20,6 +20,7 @@ from epclab.inference.space.for_maximum import space_for_maximum
 from epclab.models._beluga import CALVES, CATEGORIES
 
 PEERS = Path(__file__).parent / "peers"
+GRADIENT_AIMS = {"svalbard": "41×", "beluga": "17×", "covariate": "12×"}
 BEAR = epc.models.polar_bear(ordered=False)
 
 
@@ -33,11 +34,12 @@ def has_r(package):
 def run_r(script, *arguments):
     done = subprocess.run(["Rscript", PEERS / script, *map(str, arguments)], capture_output=True, text=True)
     assert not done.returncode, done.stderr[-3000:]
-    return {
-        words[0]: float(words[1])
-        for line in done.stdout.splitlines()
-        if len(words := line.split()) == 2 and words[1][-1].isdigit()
-    }
+    figures = {}
+    for line in done.stdout.splitlines():
+        words = line.split()
+        if len(words) == 2 and words[1][-1].isdigit():
+            figures[words[0]] = float(words[1])
+    return figures
 
 
 def cases():
@@ -51,6 +53,14 @@ def cases():
     }
 
 
+def on_link_scale(name, values):
+    if ":" in name:
+        return values[name]
+    if name.startswith("pi_"):
+        return np.log(values[name] / values["pi_NB"])
+    return logit(values[name])
+
+
 def for_peers(name, model, data, values, folder):
     """Pooled histories and the point on the logit scale, as arrays and as text files for R."""
     days = np.where(data.events >= 9, np.nan_to_num(data.covariates.get("day", 0.0)), 0)
@@ -58,19 +68,19 @@ def for_peers(name, model, data, values, folder):
     _, kept, counts = np.unique(
         np.column_stack([data.events, days, mass]), axis=0, return_index=True, return_counts=True
     )
-    theta = [
-        v if ":" in k else np.log(v / values["pi_NB"]) if k.startswith("pi_") else logit(v)
-        for k, v in values.items()
-        if k != "pi_NB"
-    ]
+    theta = [on_link_scale(name, values) for name in values if name != "pi_NB"]
     codes = {event: code for code, event in enumerate(epc.models.beluga().events)}
     pair_code = [[codes.get(f"{a} & {b}", codes.get(f"{b} & {a}", 0)) for a in CATEGORIES] for b in CATEGORIES]
     case = {
-        "events": data.events[kept], "first": data.first[kept], "counts": counts, "days": days[kept],
+        "events": data.events[kept],
+        "first": data.first[kept],
+        "counts": counts,
+        "days": days[kept],
         "mass": mass[kept],
-        "theta": np.array(theta), "calves": np.array([(*ages, -1, -1)[:2] for ages in [(), *CALVES.values()]]),
+        "theta": np.array(theta),
+        "calves": np.array([(*ages, -1, -1)[:2] for ages in [(), *CALVES.values()]]),
         "pair_code": np.array(pair_code),
-    }  # fmt: skip
+    }
     for part, array in case.items():
         np.savetxt(folder / f"{name}.{part}.txt", array, fmt="%.17g")
     return case
@@ -78,7 +88,12 @@ def for_peers(name, model, data, values, folder):
 
 def compare(work, ours, peers, aim, show=duration, higher_is_better=False):
     ran = [figure for figure in peers.values() if figure]
-    ratio = f"{ours / max(ran) if higher_is_better else min(ran) / ours:,.1f}×" if ran else "not run"
+    if not ran:
+        ratio = "not run"
+    elif higher_is_better:
+        ratio = f"{ours / max(ran):,.1f}×"
+    else:
+        ratio = f"{min(ran) / ours:,.1f}×"
     row(
         work,
         show(ours),
@@ -115,7 +130,7 @@ def likelihoods(folder):
             f"Value and gradient: {titles[name]}",
             ours,
             {"TMB": tmb.get("gradient"), **peers},
-            "3×" if name == "covariate" else "10×",
+            GRADIENT_AIMS[name],
         )
         if name == "svalbard":
             fits(data, tmb)
@@ -129,8 +144,8 @@ def fits(data, tmb):
         return found.loglik, found.covariance
 
     assert abs(fit(True)[0] - tmb.get("maximum", fit(True)[0])) < 1e-3, tmb
-    compare("Fit with standard errors, from the data", seconds(lambda: fit(True)), {"TMB": tmb.get("fit")}, "10×")
-    compare("The same, with tables or tape already made", seconds(lambda: fit(False)), {"TMB": tmb.get("refit")}, "10×")
+    compare("Fit with standard errors, from the data", seconds(lambda: fit(True)), {"TMB": tmb.get("fit")}, "20×")
+    compare("The same, with tables or tape already made", seconds(lambda: fit(False)), {"TMB": tmb.get("refit")}, "20×")
 
 
 def posteriors(folder, jags_draws=1000):
@@ -164,7 +179,7 @@ def posteriors(folder, jags_draws=1000):
             for run in ThreadPoolExecutor(2).map(lambda seed: run_r("jags.R", folder, seed, jags_draws), (1, 2))
         )
         jags = checked_rate(np.array([np.loadtxt(folder / f"jags.{seed}.txt") for seed in (1, 2)]), time)
-    for peer, figure, aim in (("NumPyro", numpyro, "10×"), ("JAGS", jags, "1,000×")):
+    for peer, figure, aim in (("NumPyro", numpyro, "30×"), ("JAGS", jags, "1,000×")):
         compare(
             "Smallest effective sample size per second", rate, {peer: figure}, aim, lambda value: f"{value:,.4g}", True
         )

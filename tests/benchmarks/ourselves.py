@@ -16,8 +16,8 @@ import numpy as np, epclab as epc
 from common import seconds, timed
 from epclab.inference.space.for_maximum import space_for_maximum
 from epclab.engine.likelihood import build_likelihood
-from epclab.engine.likelihood import Likelihood
-from epclab.inference.space.space import Space
+from epclab.engine.likelihood import build_likelihood
+from epclab.inference.space.for_maximum import space_for_maximum
 model = epc.models.polar_bear()
 epc.loglik(model, epc.Histories([[1, 2]], {"day": [[1, 1]]}), model.example)
 with np.load("PATH") as saved:
