@@ -14,8 +14,6 @@ BEAR = epc.models.polar_bear()
 LARGE = """
 import numpy as np, epclab as epc
 from common import seconds, timed
-from epclab.inference.space.for_maximum import space_for_maximum
-from epclab.engine.likelihood import build_likelihood
 from epclab.engine.likelihood import build_likelihood
 from epclab.inference.space.for_maximum import space_for_maximum
 model = epc.models.polar_bear()
