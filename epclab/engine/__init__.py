@@ -6,4 +6,22 @@
     kernel/   compiled code that follows the tables, for the log-likelihood and its gradient
 
 `hidden_states/` and `simulation/` start from the binding too, and work in plain NumPy.
+
+The words that these files use:
+
+    statement   a model's states, events and steps, as written
+    resolved    the statement with its ties and fixed values applied
+    choice      a probability or a simplex. Its *outcomes* sum to one: φ and 1 − φ, or the shares of the simplex.
+                Its *members* are the outcomes that have a name.
+    x           the parameter vector; a *slot* is a position in it
+    record      a row of the data: one history, which several animals may share
+    cell        one record on one occasion
+    entry       one number of a matrix (the model language calls this a cell too)
+    pattern     one combination of the covariates that a choice depends on
+    gap, tail   unseen occasions between two sightings, or after the last
+    hop         the step of the forward algorithm from one sighting to the next, through a gap
+    piece       a stretch of a history whose probability can be worked out on its own
+    block       some thousands of records, which the kernel takes in one call
+    place       a position in the kernel's array of values
+    slope       the derivative of the log-likelihood with respect to a value
 """

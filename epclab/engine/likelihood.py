@@ -41,21 +41,25 @@ class Likelihood:
 
     def objective(self, space: SpaceTables, threads: int | None = None) -> Objective:
         """The log-density and its gradient, as a function of the numbers that `space` maps to parameters."""
+        # This is where the kernel is called, thousands of times in a fit. `per_record` has had its types checked.
+        kernel = evaluate.load_unchecked()
         parts = []
         for position, block in enumerate(self.plan.blocks):
             with_prior = position == 0
-            parts.append(functools.partial(evaluate.load_unchecked(), space, block.tables, with_prior, NO_DETAILS))
+            parts.append(functools.partial(kernel, space, block.tables, with_prior, NO_DETAILS))
         return summed(parts, [block.cost for block in self.plan.blocks], threads)
 
     def per_record(self, x: np.ndarray) -> np.ndarray:
         """The log-likelihood of one animal of each record of the data."""
-        logliks = np.zeros(len(self.records.animal))
+        of_planned = np.zeros(len(self.records.animal))
         for block in self.plan.blocks:
-            scores = np.empty(len(block.tables.forward.animals) + len(block.tables.shortcuts.ends))
+            scores = np.empty(len(block.tables.forward.histories) + len(block.tables.shortcuts.pieces))
             evaluate.load()(self._natural_scale, block.tables, False, NO_DETAILS._replace(scores=scores), x)
-            np.add.at(logliks, block.piece_records, scores[block.piece_scores])
-        # This adds each record's condition to it, if it has one.
-        return np.bincount(self.records.animal, logliks[self.plan.stand_ins])
+            # A record's log-likelihood is the sum over its pieces.
+            np.add.at(of_planned, block.piece_records, scores[block.piece_scores])
+        of_every_record = of_planned[self.plan.planned_as]
+        # With min_captures=2 each animal has a second record, its divisor (see `Records`).
+        return np.bincount(self.records.animal, weights=of_every_record)
 
 
 def build_likelihood(model: Model, data: Histories, min_captures: int = 1, shortcuts: bool | None = None) -> Likelihood:
@@ -133,7 +137,7 @@ def loglik(
     data : Histories
         The capture histories.
     values : dict
-        A value for each free parameter, by name: probabilities as they are, and coefficients on the logit scale.
+        A value for each free parameter, by name: probabilities as they are, and coefficients on the link scale.
     per_animal : bool
         Whether to give each record's log-likelihood instead of the sum.
     min_captures : int

@@ -141,8 +141,8 @@ def test_each_block_takes_the_cheaper_way():
     data = epc.simulate(BEAR, BEAR.example, covariates={"mass": lambda rng, n, _: rng.normal(size=n)}, seed=1)
     (alike,) = build_likelihood(BEAR, data).plan.blocks
     (each_its_own,) = build_likelihood(BEAR.unorder().vary(phi="~ mass"), data).plan.blocks
-    assert len(alike.tables.shortcuts.gaps) > 0 and len(alike.tables.forward.animals) == 0
-    assert len(each_its_own.tables.shortcuts.gaps) == 0 and len(each_its_own.tables.forward.animals) == len(data)
+    assert len(alike.tables.shortcuts.gaps) > 0 and len(alike.tables.forward.histories) == 0
+    assert len(each_its_own.tables.shortcuts.gaps) == 0 and len(each_its_own.tables.forward.histories) == len(data)
 
 
 def test_covariates_intervals_and_losses_by_hand():

@@ -67,7 +67,7 @@ class Binding:
 
     def patterns_in(self, design: Design, records: np.ndarray) -> np.ndarray:
         """(records, occasions): the design's pattern in each cell."""
-        return np.broadcast_to(design.patterns.rows, self.grid.shape)[records]
+        return np.broadcast_to(design.patterns.of_cells, self.grid.shape)[records]
 
     def matrices(self, step: Step, x: np.ndarray, records: np.ndarray) -> Matrices:
         # By choice, then outcome: a probability, or one for each distinct matrix.
@@ -135,7 +135,8 @@ def _stretched_by_intervals(resolved: Resolved, grid: Grid) -> set[str]:
     if not statement.per_time:
         raise InputError(
             f"{grid.source}: the intervals are not all 1, but the model '{statement.name}' moves in whole steps (its "
-            "animals age or breed once a step). Add the missing years as occasions without a survey instead."
+            "animals age or breed once a step). Add the missing years as occasions without a survey instead. If the "
+            "model is your own and has rates per unit of time, such as survival, name them in its per_time=."
         )
     per_time = {root(name) for name in statement.per_time}
     per_step = {root(name) for name in statement.choices if name not in statement.per_time}

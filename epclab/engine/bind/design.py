@@ -89,7 +89,7 @@ class Design:
                 )
 
     @cached_property
-    def stand_ins(self) -> np.ndarray:
+    def first_alike(self) -> np.ndarray:
         """For each pattern, the first that always has the same probabilities. Ages in one class do, for instance."""
         if not self.is_regression:
             ingredients = [self.level_slots]
@@ -100,8 +100,7 @@ class Design:
             ingredients = [*self.matrix.T, *any_predictor.effects]
         if self.lengths is not None:
             ingredients.append(self.lengths)
-        alike = distinct([pd.factorize(ingredient)[0] for ingredient in ingredients])
-        return alike.examples[alike.ids]
+        return distinct([pd.factorize(ingredient)[0] for ingredient in ingredients]).first_alike
 
     def linear_predictors(self, x: np.ndarray) -> list[np.ndarray]:
         """In a regression: (draws..., patterns) for each outcome but the reference."""

@@ -21,6 +21,11 @@ class Distinct(NamedTuple):
     ids: np.ndarray  # for each position, the number of its combination
     examples: np.ndarray  # for each combination, its first position
 
+    @property
+    def first_alike(self) -> np.ndarray:
+        """For each position, the first that has the same combination."""
+        return self.examples[self.ids]
+
 
 def distinct(columns: Sequence[np.ndarray]) -> Distinct:
     """Number the different combinations of some equally long columns of codes, in order of appearance."""
@@ -47,7 +52,7 @@ class Patterns:
     ----------
     covariates
         For each variable, its value in each pattern.
-    rows
+    of_cells
         The pattern of each cell. It broadcasts to animals by occasions.
     missing
         For each variable that has holes, the cells that need it and lack it.
@@ -68,12 +73,12 @@ class Patterns:
             wanted = wanted & ~holes
 
         # Cells that need no value take the first pattern, so that they never add work.
-        self.rows = np.zeros(shape, np.int32)
+        self.of_cells = np.zeros(shape, np.int32)
         self.covariates: dict[str, Column] = {}
         if wanted.any():
             codes = {name: np.broadcast_to(variable.codes, shape)[wanted] for name, variable in variables.items()}
             found = distinct(list(codes.values()))
-            self.rows[wanted] = found.ids
+            self.of_cells[wanted] = found.ids
             self.count = len(found.examples)
             for name, variable in variables.items():
                 self.covariates[name] = variable.values[codes[name][found.examples]]

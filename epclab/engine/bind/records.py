@@ -22,21 +22,23 @@ OUTSIDE = 0  # before first capture, or after a loss on capture
 UNSURVEYED = 1
 UNSURVEYED_ALIVE = 2
 UNSEEN_ALIVE = 3
-ANY_FIRST_EVENT = 4  # the start of a condition, in a model with initial shares
-EVENTS = 5  # plus the event's code; plus the number of events too, at first capture
+ANY_FIRST_EVENT = 4  # the start of a divisor, in a model with initial shares
+# A recorded event has the kind EVENTS + its code, and at first capture EVENTS + the number of events + its code.
+EVENTS = 5
+UNSEEN = EVENTS + 0  # after the last sighting, when the animal may be dead
 
 
 @dataclass(frozen=True)
 class Records:
-    """Arrays have a row per record. With `min_captures=2`, a *condition* for each record follows all the records.
+    """Arrays have a row per record. With `min_captures=2`, a *divisor* for each record follows all the records.
 
-    A condition is the history of the same animal had it never been seen again. See `kernel/scores.py`.
+    A divisor is the history of the same animal had it never been seen again. See `kernel/scores.py`.
     """
 
     model: Model
     data: Histories
     animal: np.ndarray  # the row of `data`
-    is_condition: np.ndarray
+    is_divisor: np.ndarray
     first: np.ndarray  # the occasion of first capture
     last: np.ndarray  # of the last sighting
     end: np.ndarray  # the last occasion that counts: the study's last, or that of a loss on capture
@@ -71,7 +73,7 @@ def records_of(model: Model, data: Histories, min_captures: int) -> Records:
         last = np.concatenate([last, data.first])
         end = np.concatenate([end, np.full(count, occasions - 1)])
         unsurveyed = unsurveyed[animal]
-    first, is_condition = data.first[animal], np.arange(len(animal)) >= count
+    first, is_divisor = data.first[animal], np.arange(len(animal)) >= count
 
     known_alive = occasion < last[:, None]
     kinds = events + np.int16(EVENTS)
@@ -82,7 +84,7 @@ def records_of(model: Model, data: Histories, min_captures: int) -> Records:
     kinds[np.arange(len(animal)), first] += len(model.events)
     resolved = resolved_of(model)
     if resolved.initial:
-        kinds[is_condition, first[is_condition]] = ANY_FIRST_EVENT
+        kinds[is_divisor, first[is_divisor]] = ANY_FIRST_EVENT
 
     occurs = np.zeros(EVENTS + 2 * len(model.events), bool)
     occurs[kinds] = True
@@ -100,7 +102,7 @@ def records_of(model: Model, data: Histories, min_captures: int) -> Records:
         model=model,
         data=data,
         animal=animal,
-        is_condition=is_condition,
+        is_divisor=is_divisor,
         first=first,
         last=last,
         end=end,
@@ -118,8 +120,8 @@ def event_vector(resolved: Resolved, kind: int) -> EventVector:
     if kind == UNSURVEYED:
         return dict.fromkeys(range(len(states)), ONE)
     if kind in (UNSURVEYED_ALIVE, UNSEEN_ALIVE):
-        with_the_dead = event_vector(resolved, UNSURVEYED if kind == UNSURVEYED_ALIVE else EVENTS)
-        return {state: cell for state, cell in with_the_dead.items() if resolved.can_be_seen_later[state]}
+        with_the_dead = event_vector(resolved, UNSURVEYED if kind == UNSURVEYED_ALIVE else UNSEEN)
+        return {state: chance for state, chance in with_the_dead.items() if resolved.can_be_seen_later[state]}
     if kind == ANY_FIRST_EVENT and resolved.initial:
         return {states.index(state): share for state, share in resolved.initial.cells["first capture"].items()}
     is_first, code = divmod(kind - EVENTS, len(events))

@@ -40,7 +40,7 @@ def _forgive_what_cannot_matter(
     holes: np.ndarray, choice: Choice, records: Records, binding: Binding, x: np.ndarray, impossible: np.ndarray
 ) -> None:
     """Clear, in place, the holes where the history rules out every state that would use the value."""
-    doubtful = np.flatnonzero(holes.any(axis=1) & ~records.is_condition)
+    doubtful = np.flatnonzero(holes.any(axis=1) & ~records.is_divisor)
     states_using = records.states_using(choice)
     for chosen in binding.chunks(np.setdiff1d(doubtful, impossible)):
         is_possible = Passes(records, binding, x, chosen).smoothed() > 0

@@ -8,13 +8,13 @@ the chain rule to a second array, `slopes`, which holds the derivative of the re
     tables.py        the tables and their fields
     transforms.py    from the numbers that an optimiser moves to fractions
     priors.py        the log prior
-    products.py      sums of products: constraints, linear predictors and the cells of matrices
+    products.py      sums of products: constraints, linear predictors and the entries of matrices
     regressions.py   from linear predictors to probabilities (the links themselves are in language/links.py)
-    forward.py       the forward algorithm, as in a textbook
+    forward.py       the forward algorithm, as in a textbook; used where animals have little in common
     backward.py      its gradient
-    shortcuts/       the same algorithm with shared work: gaps.py and hops.py
+    shortcuts/       the same algorithm with shared work, which most fits use: gaps.py and hops.py
     scores.py        from a probability to its term in the log-likelihood
-    lanes.py         arithmetic on eight numbers at once
+    lanes.py         arithmetic on several numbers at once
     threads.py       adding up the blocks of large data
     compiled.py      compiling once, and the cache on disk
 """

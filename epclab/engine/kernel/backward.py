@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from epclab.engine.kernel.compiled import helper
 from epclab.engine.kernel.forward import Trail, fill
-from epclab.engine.kernel.lanes import GROUP_SIZE, LaneArray, every_animal
+from epclab.engine.kernel.lanes import GROUP_SIZE, LaneArray, animal_lanes
 from epclab.engine.kernel.tables import Floats, ForwardTables, Group, Places
 
 
@@ -52,7 +52,7 @@ def predict_slopes(
     fill(back.forward, 0.0)
     fill(back.factors, 0.0)
     for inflow in tables.inflows:
-        arriving = every_animal(0.0)
+        arriving = animal_lanes(0.0)
         arriving_slope = back.predicted[inflow.next_state] * factors[inflow.factor]
         for number in range(inflow.first, inflow.stop):
             arrow = tables.arrows[number]

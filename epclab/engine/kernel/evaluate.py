@@ -20,7 +20,7 @@ from epclab.engine.kernel.regressions import (
 )
 from epclab.engine.kernel.scores import score
 from epclab.engine.kernel.shortcuts.gaps import gap_slopes, multiply_gaps, multiply_tails, tail_slopes
-from epclab.engine.kernel.shortcuts.hops import hop_slopes, make_hops, score_ends
+from epclab.engine.kernel.shortcuts.hops import hop_slopes, make_hops, score_pieces
 from epclab.engine.kernel.tables import (
     NO_DETAILS,
     NO_HISTORIES,
@@ -36,7 +36,7 @@ from epclab.engine.kernel.tables import (
 from epclab.engine.kernel.transforms import apply_transforms, transform_slopes
 
 
-# The example of a point has gaps in memory, so that the kernel takes points with or without them.
+# The example of a point takes every other number of an array, so that the kernel accepts any such slice.
 @kernel(signature_like(NO_SPACE, NO_HISTORIES, True, NO_DETAILS, np.zeros(4)[::2]))
 def evaluate(
     space: SpaceTables, block: BlockTables, with_prior: bool, details: Details, point: Floats
@@ -66,7 +66,7 @@ def block_loglik(parameters: Floats, parameter_slopes: Floats, block: BlockTable
     copy(parameters, values)
     work_out_rates(values, block.rates)
 
-    loglik = shared_loglik(values, slopes, block.shortcuts, scores[len(block.forward.animals) :])
+    loglik = shortcut_loglik(values, slopes, block.shortcuts, scores[len(block.forward.histories) :])
     if len(block.forward.groups) > 0:
         loglik += forward_loglik(values, slopes, block.forward, block.states, scores)
 
@@ -82,12 +82,12 @@ def work_out_rates(values: Floats, rates: RateTables) -> None:
     invert_links(values, rates.inverse_links)
     apply_softmaxes(values, rates.softmaxes)
     apply_powers(values, rates.powers)
-    add_products(values, rates.cells)
+    add_products(values, rates.entries)
 
 
 @helper
 def rate_slopes(values: Floats, slopes: Floats, rates: RateTables) -> None:
-    product_slopes(values, slopes, rates.cells)
+    product_slopes(values, slopes, rates.entries)
     power_slopes(values, slopes, rates.powers)
     softmax_slopes(values, slopes, rates.softmaxes)
     link_slopes(values, slopes, rates.inverse_links)
@@ -104,12 +104,12 @@ def forward_loglik(values: Floats, slopes: Floats, tables: ForwardTables, states
 
         fill(back.total, 0.0)
         for lane in range(group.size):
-            row = group.first_animal + lane
-            animal = tables.animals[row]
-            last = animal.last_occasion
-            term, slope = score(trail.total[last][lane], trail.shift[last][lane], animal.is_condition)
-            loglik += animal.weight * term
-            back.total[last] = with_lane(back.total[last], lane, animal.weight * slope)
+            row = group.first_history + lane
+            history = tables.histories[row]
+            last = history.last_occasion
+            term, slope = score(trail.total[last][lane], trail.shift[last][lane], history.is_divisor)
+            loglik += history.weight * term
+            back.total[last] = with_lane(back.total[last], lane, history.weight * slope)
             if len(scores) > 0:
                 scores[row] = term
 
@@ -120,13 +120,13 @@ def forward_loglik(values: Floats, slopes: Floats, tables: ForwardTables, states
 
 
 @allocating_helper
-def shared_loglik(values: Floats, slopes: Floats, tables: ShortcutTables, scores: Floats) -> float:
+def shortcut_loglik(values: Floats, slopes: Floats, tables: ShortcutTables, scores: Floats) -> float:
     """The histories that share their work."""
     boosts, shifts = np.empty(len(tables.hops) + 1), np.empty(len(tables.hops) + 1)
     multiply_gaps(values, tables)
     multiply_tails(values, tables)
     make_hops(values, tables, boosts, shifts)
-    loglik = score_ends(values, slopes, tables, shifts, scores)
+    loglik = score_pieces(values, slopes, tables, shifts, scores)
     hop_slopes(values, slopes, tables, boosts)
     tail_slopes(values, slopes, tables)
     gap_slopes(values, slopes, tables)

@@ -9,7 +9,8 @@ occasion to the next it takes two steps:
 Its sum on the last occasion is the probability of the history.
 
 Read this as if for one animal. In truth each number is a set of lanes, one for each animal of a group.
-`shortcuts/` does the same sums for animals that can share their work.
+This plain form serves animals with probabilities of their own, as under survival by mass. Where many animals have the
+same, which is the usual case, `shortcuts/` does the same sums with far less work.
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ import math
 from typing import NamedTuple
 
 from epclab.engine.kernel.compiled import helper
-from epclab.engine.kernel.lanes import GROUP_SIZE, LaneArray, every_animal, with_lane
+from epclab.engine.kernel.lanes import GROUP_SIZE, LaneArray, animal_lanes, with_lane
 from epclab.engine.kernel.scores import needs_boost
 from epclab.engine.kernel.tables import Floats, ForwardTables, Group, Places
 
@@ -52,10 +53,14 @@ def forward_pass(values: Floats, tables: ForwardTables, group: Group, trail: Tra
 def predict(
     forward: LaneArray, values: Floats, tables: ForwardTables, factors: LaneArray, predicted: LaneArray
 ) -> None:
-    """Move each state's probability along every arrow of the life cycle."""
+    """forward · transition, column by column, skipping the zeros.
+
+    Each arrow of the life cycle is one term of the matrix: transition[arrow.state, inflow.next_state] is a number that
+    all animals share, times one of the animal's own `factors`.
+    """
     fill(predicted, 0.0)
     for inflow in tables.inflows:
-        arriving = every_animal(0.0)
+        arriving = animal_lanes(0.0)
         for number in range(inflow.first, inflow.stop):
             arrow = tables.arrows[number]
             arriving += forward[arrow.state] * values[arrow.shared]
@@ -72,11 +77,11 @@ def condition(predicted: LaneArray, events: LaneArray, forward: LaneArray) -> No
 @helper
 def keep_in_range(trail: Trail, t: int) -> None:
     """Sum the forward vector, and boost it if it has become small."""
-    forward, total = trail.forward[t], every_animal(0.0)
+    forward, total = trail.forward[t], animal_lanes(0.0)
     for state in range(len(forward)):
         total += forward[state]
-    trail.total[t], trail.boost[t] = total, every_animal(1.0)
-    trail.shift[t] = trail.shift[t - 1] if t > 0 else every_animal(0.0)
+    trail.total[t], trail.boost[t] = total, animal_lanes(1.0)
+    trail.shift[t] = trail.shift[t - 1] if t > 0 else animal_lanes(0.0)
     for animal in range(GROUP_SIZE):
         if needs_boost(total[animal]):
             boost = 1.0 / total[animal]
@@ -91,7 +96,7 @@ def keep_in_range(trail: Trail, t: int) -> None:
 def look_up(values: Floats, places: Places, vector: LaneArray) -> None:
     """Fetch the vector that starts at each animal's place."""
     for position in range(len(vector)):
-        lanes = every_animal(0.0)
+        lanes = animal_lanes(0.0)
         for animal in range(GROUP_SIZE):
             lanes = with_lane(lanes, animal, values[places[animal] + position])
         vector[position] = lanes
@@ -100,4 +105,4 @@ def look_up(values: Floats, places: Places, vector: LaneArray) -> None:
 @helper
 def fill(vector: LaneArray, value: float) -> None:
     for position in range(len(vector)):
-        vector[position] = every_animal(value)
+        vector[position] = animal_lanes(value)

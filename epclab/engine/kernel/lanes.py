@@ -53,8 +53,8 @@ STATES, ANIMALS = Lanes(WIDTH), Lanes(GROUP_SIZE)
 
 
 @intrinsic
-def every_state(typing: Any, number: Any) -> Any:
-    """The number in each lane."""
+def state_lanes(typing: Any, number: Any) -> Any:
+    """The number in each of WIDTH lanes."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return _spread(builder, arguments[0], WIDTH)
@@ -101,8 +101,8 @@ def add_to(typing: Any, array: Any, start: Any, lanes: Any) -> Any:
 
 
 @intrinsic
-def every_animal(typing: Any, number: Any) -> Any:
-    """The number in each lane."""
+def animal_lanes(typing: Any, number: Any) -> Any:
+    """The number in each of GROUP_SIZE lanes."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return _spread(builder, arguments[0], GROUP_SIZE)

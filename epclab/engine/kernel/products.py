@@ -1,4 +1,4 @@
-"""Sums of products. Constraints, linear predictors and the cells of every matrix are all made of these."""
+"""Sums of products. Constraints, linear predictors and the entries of every matrix are all made of these."""
 
 from __future__ import annotations
 

@@ -21,17 +21,17 @@ def needs_boost(probability: float) -> bool:
 
 
 @helper
-def score(boosted: float, shift: float, is_condition: int) -> tuple[float, float]:
+def score(boosted: float, shift: float, is_divisor: int) -> tuple[float, float]:
     """The term of a history whose probability is boosted × exp(shift), and its derivative with respect to `boosted`.
 
-    The term is the log of that probability, except for a *condition*. With `min_captures=2` every animal has one: the
+    The term is the log of that probability, except for a *divisor*. With `min_captures=2` every animal has one: the
     history "never seen again". Its term, −log(1 − probability), divides the likelihood by the chance of a recapture.
     """
     if boosted > LEAST_SCORED:
         log_probability, slope = math.log(boosted) + shift, 1.0 / boosted
     else:
         log_probability, slope = -math.inf, 0.0
-    if not is_condition:
+    if not is_divisor:
         return log_probability, slope
     seen_again = -math.expm1(log_probability)
     if seen_again > 0.0:

@@ -107,26 +107,26 @@ class Inflow(NamedTuple):
 class Group(NamedTuple):
     """Animals that the forward algorithm follows side by side, each from its own first capture."""
 
-    first_animal: int  # a row of `animals`
+    first_history: int  # a row of `histories`
     size: int
     first_row: int  # of `factor_places` and `event_places`
     occasions: int  # the length of the longest history
 
 
-class Animal(NamedTuple):
-    """One history in a group."""
+class History(NamedTuple):
+    """One record in a group."""
 
     last_occasion: int  # counted from its first capture
-    is_condition: int  # see `scores.py`
+    is_divisor: int  # see `scores.py`
     weight: float  # the number of animals with this history
 
 
-class Move(NamedTuple):
-    """A cell of the transition matrix that is not zero."""
+class Entry(NamedTuple):
+    """An entry of the transition matrix that is not zero."""
 
     state: int
     next_state: int
-    cell: int  # its position, counted from the start of the matrix
+    position: int  # counted from the start of the matrix
 
 
 class Gap(NamedTuple):
@@ -155,7 +155,7 @@ class Hop(NamedTuple):
     stop_after: int
 
 
-class End(NamedTuple):
+class Piece(NamedTuple):
     """A finished piece of history, whose probability is source · tail."""
 
     source: Place
@@ -163,7 +163,7 @@ class End(NamedTuple):
     parent: int  # as in `Hop`
     first_state: int
     stop_state: int
-    is_condition: int  # see `scores.py`
+    is_divisor: int  # see `scores.py`
     weight: float  # how often the piece occurs in the data
 
 
@@ -180,14 +180,14 @@ class SpaceTables(NamedTuple):
 
 
 class RateTables(NamedTuple):
-    """From the parameters to the probabilities of each animal and occasion, and then to the cells of the matrices."""
+    """From the parameters to the probabilities of each animal and occasion, and then to the entries of the matrices."""
 
     constants: Sequence[Constant]
     predictors: Sequence[Product]
     inverse_links: Sequence[InverseLink]
     softmaxes: Sequence[Softmax]
     powers: Sequence[Power]
-    cells: Sequence[Product]
+    entries: Sequence[Product]
 
 
 class ForwardTables(NamedTuple):
@@ -198,7 +198,7 @@ class ForwardTables(NamedTuple):
     inflows: Sequence[Inflow]
     arrows: Sequence[Arrow]
     groups: Sequence[Group]
-    animals: Sequence[Animal]
+    histories: Sequence[History]
     # A row for each occasion of each group, and a column for each of its animals.
     factor_places: Places  # of the animal's own factors in the transition that leads here
     event_places: Places  # of each state's probability of giving what was recorded
@@ -208,11 +208,11 @@ class ShortcutTables(NamedTuple):
     """Histories that share their work."""
 
     width: int  # the room for one row of a matrix
-    moves: Sequence[Move]
+    nonzero: Sequence[Entry]
     gaps: Sequence[Gap]
     tails: Sequence[Gap]  # gaps that last to the end of the study: `result` and `rest` are vectors
     hops: Sequence[Hop]
-    ends: Sequence[End]
+    pieces: Sequence[Piece]
 
 
 class BlockTables(NamedTuple):
@@ -229,7 +229,7 @@ class Details(NamedTuple):
     """Room for what the kernel finds on the way. An array that is empty is not filled."""
 
     parameters: Floats
-    scores: Floats  # the log-likelihood term of each of `animals`, and then of each of `ends`
+    scores: Floats  # the log-likelihood term of each of `histories`, and then of each of `pieces`
 
 
 @functools.cache
@@ -259,7 +259,7 @@ NO_RATES = RateTables(
     inverse_links=empty_table(InverseLink),
     softmaxes=empty_table(Softmax),
     powers=empty_table(Power),
-    cells=empty_table(Product),
+    entries=empty_table(Product),
 )
 NO_FORWARD = ForwardTables(
     factors=0,
@@ -267,17 +267,17 @@ NO_FORWARD = ForwardTables(
     inflows=empty_table(Inflow),
     arrows=empty_table(Arrow),
     groups=empty_table(Group),
-    animals=empty_table(Animal),
+    histories=empty_table(History),
     factor_places=np.zeros((0, 0), np.uint32),
     event_places=np.zeros((0, 0), np.uint32),
 )
 NO_SHORTCUTS = ShortcutTables(
     width=0,
-    moves=empty_table(Move),
+    nonzero=empty_table(Entry),
     gaps=empty_table(Gap),
     tails=empty_table(Gap),
     hops=empty_table(Hop),
-    ends=empty_table(End),
+    pieces=empty_table(Piece),
 )
 NO_HISTORIES = BlockTables(size=0, states=0, rates=NO_RATES, forward=NO_FORWARD, shortcuts=NO_SHORTCUTS)
 NO_SPACE = SpaceTables(

@@ -43,12 +43,12 @@ class RateWriter:
         self.inverse_links = Rows(InverseLink)
         self.softmaxes = Rows(Softmax)
         self.powers = Rows(Power)
-        self.cells = templates.products.copy()
+        self.entries = templates.products.copy()
 
     def branch(self) -> RateWriter:
-        """A writer to which cells can be added on trial, leaving this one as it is."""
+        """A writer to which entries can be added tentatively, leaving this one as it is."""
         twin = copy.copy(self)
-        twin.places, twin.cells = self.places.copy(), self.cells.copy()
+        twin.places, twin.entries = self.places.copy(), self.entries.copy()
         return twin
 
     def finished(self) -> RateTables:
@@ -58,12 +58,12 @@ class RateWriter:
             inverse_links=self.inverse_links.finished(),
             softmaxes=self.softmaxes.finished(),
             powers=self.powers.finished(),
-            cells=self.cells.finished(),
+            entries=self.entries.finished(),
         )
 
     def outcomes(self, design: Design, patterns: np.ndarray) -> np.ndarray:
         """The first outcome in each of these patterns. The other outcomes follow it."""
-        which, wanted = pd.factorize(design.stand_ins[patterns].ravel())
+        which, wanted = pd.factorize(design.first_alike[patterns].ravel())
         places = self._regression(design, wanted) if design.is_regression else design.level_slots[wanted]
         if design.lengths is not None:
             per_unit, places = places, self.places.reserve_each(len(wanted), 2)
@@ -94,7 +94,9 @@ class RateWriter:
         copies = self.places.reserve_each(variants.size, template.size, aligned=True)
         for factor, shared in template.shared.items():
             positions, factors = np.array(list(shared)), self._factor(factor, variants)
-            self.cells.add_many(result=copies[:, None] + positions, left=list(shared.values()), right=factors[:, None])
+            self.entries.add_many(
+                result=copies[:, None] + positions, left=list(shared.values()), right=factors[:, None]
+            )
         return copies
 
     def factors(self, template: Template, variants: Variants) -> np.ndarray:
@@ -102,7 +104,7 @@ class RateWriter:
         rows = self.places.reserve_each(variants.size, len(template.shared))
         for position, factor in enumerate(template.shared):
             factors = self._factor(factor, variants)
-            self.cells.add_many(result=rows + position, left=factors, right=self.places.constant(1.0))
+            self.entries.add_many(result=rows + position, left=factors, right=self.places.constant(1.0))
         return rows
 
     def _factor(self, factor: Factor, variants: Variants) -> np.ndarray:
@@ -111,5 +113,5 @@ class RateWriter:
         product, *others = (variants.outcomes[name] + outcome for name, outcome in factor)
         for other in others:
             so_far, product = product, self.places.reserve_each(variants.size)
-            self.cells.add_many(result=product, left=so_far, right=other)
+            self.entries.add_many(result=product, left=so_far, right=other)
         return product

@@ -13,23 +13,24 @@ import numpy as np
 
 from epclab.engine.kernel.compiled import helper, kernel, signature_like, signed
 from epclab.engine.kernel.lanes import WIDTH
-from epclab.engine.kernel.tables import End, Gap, Hop, Place, Table, dtype_of, empty_table
-from epclab.engine.plan.ledger import Ledger, empty_ledger, row_for
-from epclab.engine.plan.sheet import Span
+from epclab.engine.kernel.tables import Gap, Hop, Piece, Place, Table, dtype_of, empty_table
+from epclab.engine.plan.already_planned import AlreadyPlanned, nothing_planned, row_for
+from epclab.engine.plan.block_histories import Span
 from epclab.engine.plan.templates import Vector
 
-GAPS, TAILS, HOPS, ENDS = range(4)
-# The product over a gap is not boosted, so it is kept too short to underflow.
+GAPS, TAILS, HOPS, PIECES = range(4)
+# The product over a gap is not boosted, so it is kept short. It underflows only if each occasion has a chance
+# below about 1e-10.
 LONGEST_GAP = 32
 
 
-class Terrain(NamedTuple):
-    """The histories to route. Most fields are those of a `Sheet`."""
+class Input(NamedTuple):
+    """The histories to route. Compiled code can take only arrays and numbers, so this picks those from `BlockHistories`."""
 
     spans: Table
     seen: np.ndarray
     transitions: np.ndarray  # (records, occasions): the place of the matrix that leaves each cell
-    events: np.ndarray
+    vector_rows: np.ndarray
     vectors: Table
     states: int
     width: int
@@ -37,9 +38,11 @@ class Terrain(NamedTuple):
     ones: Place
 
 
-class Piece(NamedTuple):
+class Use(NamedTuple):
+    """A record has this piece in its history."""
+
     record: int
-    end: int  # a row of `ends`
+    piece: int  # a row of `pieces`
 
 
 class Used(NamedTuple):
@@ -48,25 +51,25 @@ class Used(NamedTuple):
     gaps: int
     tails: int
     hops: int
-    ends: int
     pieces: int
+    uses: int
     places: int
 
 
-class Work(NamedTuple):
+class Output(NamedTuple):
     """Tables with room to spare, which `route` fills."""
 
     gaps: Table
     tails: Table
     hops: Table
-    ends: Table
     pieces: Table
+    uses: Table
     used: Table  # with one row of `Used`
-    ledger: Ledger
+    planned: AlreadyPlanned
 
 
-class Forward(NamedTuple):
-    """Where a history's forward vector will be, and what is known of it beforehand."""
+class PlannedVector(NamedTuple):
+    """Where the kernel will have a vector by state, and which of its states can be above 0."""
 
     place: Place
     first_state: int
@@ -74,44 +77,54 @@ class Forward(NamedTuple):
     hop: int  # the number of the hop that gives it, counted from 1; or 0
 
 
-def empty_work(cells: int, first_free_place: Place) -> Work:
-    """Each cell of the data adds at most one gap, tail or hop, and one end."""
-    used = Used(gaps=0, tails=0, hops=0, ends=0, pieces=0, places=first_free_place)
-    return Work(
+def empty_output(cells: int, first_free_place: Place) -> Output:
+    """Each cell of the data adds at most one gap, tail or hop, and one piece."""
+    used = Used(gaps=0, tails=0, hops=0, pieces=0, uses=0, places=first_free_place)
+    return Output(
         gaps=empty_table(Gap, cells),
         tails=empty_table(Gap, cells),
         hops=empty_table(Hop, cells),
-        ends=empty_table(End, cells),
         pieces=empty_table(Piece, cells),
+        uses=empty_table(Use, cells),
         used=np.array([used], dtype_of(Used)),
-        ledger=empty_ledger(2 * cells),
+        planned=nothing_planned(2 * cells),
     )
 
 
-NO_CELLS = np.zeros((0, 0), np.int64)
-NO_TERRAIN = Terrain(empty_table(Span), NO_CELLS > 0, NO_CELLS, NO_CELLS, empty_table(Vector), 0, 0, 0, 0)
+# It shows the compiler the types.
+EXAMPLE = Input(
+    spans=empty_table(Span),
+    seen=np.zeros((0, 0), bool),
+    transitions=np.zeros((0, 0), np.int64),
+    vector_rows=np.zeros((0, 0), np.int64),
+    vectors=empty_table(Vector),
+    states=0,
+    width=0,
+    identity=0,
+    ones=0,
+)
 
 
-@kernel(signature_like(NO_TERRAIN, empty_work(0, 0)))
-def route(terrain: Terrain, work: Work) -> None:
-    for record, span in enumerate(terrain.spans):
+@kernel(signature_like(EXAMPLE, empty_output(0, 0)))
+def route(given: Input, found: Output) -> None:
+    for record, span in enumerate(given.spans):
         t, last, end = signed(span.first), signed(span.last), signed(span.end)
-        forward = event_at(terrain, record, t)
+        forward = event_at(given, record, t)
         while True:
-            # A condition needs the probability of its whole history, so it is never cut.
-            is_revealed = forward.stop_state - forward.first_state == 1 and not span.is_condition
+            # A divisor needs the probability of its whole history, so it is never cut.
+            is_revealed = forward.stop_state - forward.first_state == 1 and not span.is_divisor
             if is_revealed and t < end:
-                finish_piece(work, record, forward, terrain.ones, 0)
-                certain_of_state = terrain.identity + forward.first_state * terrain.width
-                forward = Forward(certain_of_state, forward.first_state, forward.stop_state, 0)
+                finish_piece(found, record, forward, given.ones, 0)
+                certain_of_state = given.identity + forward.first_state * given.width
+                forward = PlannedVector(certain_of_state, forward.first_state, forward.stop_state, 0)
             if t >= last and end - t <= LONGEST_GAP:
-                finish_piece(work, record, forward, tail_from(terrain, work, record, t, end), span.is_condition)
+                finish_piece(found, record, forward, tail_from(given, found, record, t, end), span.is_divisor)
                 break
             stop = t + 1
-            while stop < last and not terrain.seen[record, stop] and stop - t < LONGEST_GAP:
+            while stop < last and not given.seen[record, stop] and stop - t < LONGEST_GAP:
                 stop += 1
-            matrix = gap_between(terrain, work, record, t, stop)
-            forward = hop_through(work, forward, matrix, event_at(terrain, record, stop), terrain.width)
+            matrix = gap_between(given, found, record, t, stop)
+            forward = hop_through(found, forward, matrix, event_at(given, record, stop), given.width)
             t = stop
 
 
@@ -121,48 +134,48 @@ def start_of_lanes(state: int) -> int:
 
 
 @helper
-def event_at(terrain: Terrain, record: int, t: int) -> Forward:
-    vector = terrain.vectors[terrain.events[record, t]]
-    return Forward(signed(vector.place), signed(vector.first_state), signed(vector.stop_state), 0)
+def event_at(given: Input, record: int, t: int) -> PlannedVector:
+    vector = given.vectors[given.vector_rows[record, t]]
+    return PlannedVector(signed(vector.place), signed(vector.first_state), signed(vector.stop_state), 0)
 
 
 @helper
-def gap_between(terrain: Terrain, work: Work, record: int, start: int, stop: int) -> Place:
+def gap_between(given: Input, found: Output, record: int, start: int, stop: int) -> Place:
     """The matrix from occasion `start` to `stop`, with the animal unseen in between."""
-    used, matrix = work.used[0], terrain.transitions[record, stop - 1]
+    used, matrix = found.used[0], given.transitions[record, stop - 1]
     for t in range(stop - 1, start, -1):
-        transition, unseen = terrain.transitions[record, t - 1], event_at(terrain, record, t).place
-        row = row_for(work.ledger, GAPS, transition, unseen, matrix, signed(used.gaps))
-        gap = work.gaps[row]
+        transition, unseen = given.transitions[record, t - 1], event_at(given, record, t).place
+        row = row_for(found.planned, GAPS, transition, unseen, matrix, signed(used.gaps))
+        gap = found.gaps[row]
         if row == used.gaps:
             gap.result, gap.transition, gap.unseen, gap.rest = used.places, transition, unseen, matrix
             used.gaps += 1
-            used.places += terrain.states * terrain.width
+            used.places += given.states * given.width
         matrix = signed(gap.result)
     return matrix
 
 
 @helper
-def tail_from(terrain: Terrain, work: Work, record: int, start: int, end: int) -> Place:
+def tail_from(given: Input, found: Output, record: int, start: int, end: int) -> Place:
     """The vector of each state's chance of going unseen after occasion `start`."""
-    used, vector = work.used[0], terrain.ones
+    used, vector = found.used[0], given.ones
     for t in range(end, start, -1):
-        transition, unseen = terrain.transitions[record, t - 1], event_at(terrain, record, t).place
-        row = row_for(work.ledger, TAILS, transition, unseen, vector, signed(used.tails))
-        tail = work.tails[row]
+        transition, unseen = given.transitions[record, t - 1], event_at(given, record, t).place
+        row = row_for(found.planned, TAILS, transition, unseen, vector, signed(used.tails))
+        tail = found.tails[row]
         if row == used.tails:
             tail.result, tail.transition, tail.unseen, tail.rest = used.places, transition, unseen, vector
             used.tails += 1
-            used.places += terrain.width
+            used.places += given.width
         vector = signed(tail.result)
     return vector
 
 
 @helper
-def hop_through(work: Work, before: Forward, matrix: Place, event: Forward, width: int) -> Forward:
-    used = work.used[0]
-    row = row_for(work.ledger, HOPS, before.place, matrix, event.place, signed(used.hops))
-    hop = work.hops[row]
+def hop_through(found: Output, before: PlannedVector, matrix: Place, event: PlannedVector, width: int) -> PlannedVector:
+    used = found.used[0]
+    row = row_for(found.planned, HOPS, before.place, matrix, event.place, signed(used.hops))
+    hop = found.hops[row]
     if row == used.hops:
         hop.result, hop.source, hop.matrix, hop.event = used.places, before.place, matrix, event.place
         hop.parent, hop.first_before, hop.stop_before = before.hop, before.first_state, before.stop_state
@@ -170,18 +183,18 @@ def hop_through(work: Work, before: Forward, matrix: Place, event: Forward, widt
         hop.stop_after = event.stop_state
         used.hops += 1
         used.places += width
-    return Forward(signed(hop.result), event.first_state, event.stop_state, row + 1)
+    return PlannedVector(signed(hop.result), event.first_state, event.stop_state, row + 1)
 
 
 @helper
-def finish_piece(work: Work, record: int, forward: Forward, tail: Place, is_condition: int) -> None:
-    used = work.used[0]
-    row = row_for(work.ledger, ENDS, forward.place, tail, signed(is_condition), signed(used.ends))
-    if row == used.ends:
-        end = work.ends[row]
-        end.source, end.tail, end.parent, end.is_condition = forward.place, tail, forward.hop, is_condition
-        end.first_state, end.stop_state = start_of_lanes(forward.first_state), forward.stop_state
-        used.ends += 1
-    piece = work.pieces[used.pieces]
-    piece.record, piece.end = record, row
-    used.pieces += 1
+def finish_piece(found: Output, record: int, forward: PlannedVector, tail: Place, is_divisor: int) -> None:
+    used = found.used[0]
+    row = row_for(found.planned, PIECES, forward.place, tail, signed(is_divisor), signed(used.pieces))
+    if row == used.pieces:
+        piece = found.pieces[row]
+        piece.source, piece.tail, piece.parent, piece.is_divisor = forward.place, tail, forward.hop, is_divisor
+        piece.first_state, piece.stop_state = start_of_lanes(forward.first_state), forward.stop_state
+        used.pieces += 1
+    use = found.uses[used.uses]
+    use.record, use.piece = record, row
+    used.uses += 1

@@ -1,6 +1,6 @@
-"""The cells of the transition matrix and of each event's vector, as sums of products that the kernel can run.
+"""The entries of the transition matrix and of each event's vector, as sums of products that the kernel can run.
 
-Each term of a cell is split in two. In φ·s₃ with survival by mass, s₃ is *shared*: it is worked out once. φ is a
+Each term of an entry is split in two. In φ·s₃ with survival by mass, s₃ is *shared*: it is worked out once. φ is a
 *factor* that varies between animals or occasions, and `rates.py` multiplies it in.
 """
 
@@ -14,7 +14,7 @@ import numpy as np
 
 from epclab.engine.bind.records import event_vector
 from epclab.engine.kernel.lanes import padded
-from epclab.engine.kernel.tables import Arrow, Inflow, Move, Place, Product, Table, table_of
+from epclab.engine.kernel.tables import Arrow, Entry, Inflow, Place, Product, Table, table_of
 from epclab.engine.plan.builder import Places, Rows
 from epclab.language.expressions import Expression
 from epclab.language.resolved import Resolved
@@ -27,7 +27,7 @@ class Template(NamedTuple):
     """A matrix, row after row, or a vector."""
 
     size: int
-    positions: list[int]  # of the cells that are not zero, in ascending order
+    positions: list[int]  # of the entries that are not zero, in ascending order
     varying: list[str]  # the choices in it that vary
     shared: dict[Factor, dict[int, Place]]  # for each factor and position, the place of what the factor multiplies
     place: Place  # if nothing varies, its only copy
@@ -56,12 +56,12 @@ class Templates(NamedTuple):
     identity: Place
     ones: Place
     transition: Template
-    events: dict[int, Template]  # by kind of cell
+    by_kind: dict[int, Template]  # the event vector of each kind of cell
     vectors: Rows[Vector]  # a row for each kind of cell: its only copy, if nothing in it varies
-    # The cells of the transition matrix that are not zero, as the forward algorithm and the shortcuts want them.
+    # The entries of the transition matrix that are not zero, as the forward algorithm and the shortcuts want them.
     inflows: Sequence[Inflow]
     arrows: Sequence[Arrow]
-    moves: Sequence[Move]
+    nonzero: Sequence[Entry]
 
 
 @functools.lru_cache(maxsize=8)
@@ -78,17 +78,17 @@ def templates_for(
     writer.places.constants.add_many(place=identity + diagonal * width + diagonal, value=1.0)
     writer.places.constants.add_many(place=ones + diagonal, value=1.0)
 
-    cells = {}
+    entries = {}
     for state, row in enumerate(resolved.transition.cells.values()):
-        for next_state, cell in row.items():
-            cells[state * width + position_of[next_state]] = cell
-    transition = writer.template(cells, states * width)
+        for next_state, entry in row.items():
+            entries[state * width + position_of[next_state]] = entry
+    transition = writer.template(entries, states * width)
     inflows, arrows = _arrows_of(transition, width)
 
-    events = {kind: writer.template(event_vector(resolved, kind), width) for kind in kinds}
+    by_kind = {kind: writer.template(event_vector(resolved, kind), width) for kind in kinds}
     vectors = Rows(Vector)
     for kind in range(max(kinds) + 1):
-        vectors.add(Vector(events[kind].place, *range_of(events[kind])) if kind in events else Vector(0, 0, 0))
+        vectors.add(Vector(by_kind[kind].place, *range_of(by_kind[kind])) if kind in by_kind else Vector(0, 0, 0))
     return Templates(
         places=writer.places,
         products=writer.products,
@@ -97,11 +97,11 @@ def templates_for(
         identity=identity,
         ones=ones,
         transition=transition,
-        events=events,
+        by_kind=by_kind,
         vectors=vectors,
         inflows=inflows.finished(),
         arrows=arrows.finished(),
-        moves=_moves_of(transition, width),
+        nonzero=_entries_of(transition, width),
     )
 
 
@@ -119,12 +119,12 @@ def _arrows_of(transition: Template, width: int) -> tuple[Rows[Inflow], Rows[Arr
     return inflows, arrows
 
 
-def _moves_of(transition: Template, width: int) -> Table:
+def _entries_of(transition: Template, width: int) -> Table:
     """Diagonal by diagonal. Neighbours then differ in row and column, so the processor can work on several at once."""
-    cells = np.array(transition.positions)
-    states, next_states = np.divmod(cells, width)
-    moves = table_of(Move, state=states, next_state=next_states, cell=cells)
-    return moves[np.argsort(next_states - states, kind="stable")]
+    positions = np.array(transition.positions)
+    states, next_states = np.divmod(positions, width)
+    nonzero = table_of(Entry, state=states, next_state=next_states, position=positions)
+    return nonzero[np.argsort(next_states - states, kind="stable")]
 
 
 class _Writer:
@@ -133,13 +133,13 @@ class _Writer:
         self.products = Rows(Product)
         self._known_products: dict[tuple[int, ...], Place] = {(): places.constant(1.0)}
 
-    def template(self, cells: Mapping[int, Expression], size: int) -> Template:
-        names = dict.fromkeys(choice.name for cell in cells.values() for choice in cell.choices())
+    def template(self, entries: Mapping[int, Expression], size: int) -> Template:
+        names = dict.fromkeys(choice.name for entry in entries.values() for choice in entry.choices())
         varying = [name for name in names if name not in self.constant_slots]
         only_copy = 0 if varying else self.places.reserve(size, aligned=True)
         shared: dict[Factor, dict[int, Place]] = {}
-        for position, cell in cells.items():
-            for outcomes, coefficient in cell.terms.items():
+        for position, entry in entries.items():
+            for outcomes, coefficient in entry.terms.items():
                 factor = tuple((choice.name, k) for choice, k in outcomes if choice.name in varying)
                 slots = [self.constant_slots[choice.name] + k for choice, k in outcomes if choice.name not in varying]
                 by_position = shared.setdefault(factor, {})
@@ -147,10 +147,10 @@ class _Writer:
                     by_position[position] = self.places.reserve() if varying else only_copy + position
                 product = self._product_of(tuple(sorted(slots)))
                 self.products.add(Product(by_position[position], product, self.places.constant(float(coefficient))))
-        return Template(size, sorted(cells), varying, shared, only_copy)
+        return Template(size, sorted(entries), varying, shared, only_copy)
 
     def _product_of(self, slots: tuple[int, ...]) -> Place:
-        """The place of the product of these parameters. It is worked out once, however many cells use it."""
+        """The place of the product of these parameters. It is worked out once, however many entries use it."""
         if len(slots) == 1:
             return slots[0]
         if slots not in self._known_products:

@@ -32,9 +32,9 @@ class Summit(NamedTuple):
 
 
 def maximise(likelihood: Likelihood, space: Space, point: np.ndarray, iterations: int) -> Summit:
-    """Climb, and free any probability that is at 0 or 1 without being pressed there.
+    """Climb, and free any probability of a regression that is at 0 or 1 without being pressed there.
 
-    So far out, its logit has no slope to follow. The maximum may lie inside, or a ridge may, which shows only there.
+    So far out, its link has no slope to follow. The maximum may lie inside, or a ridge may, which shows only there.
     """
     summit = climb(likelihood, space, point, iterations)
     if not summit.converged:

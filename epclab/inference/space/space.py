@@ -40,6 +40,7 @@ class Space:
         return len(self.numbers)
 
     def parameters(self, point: np.ndarray) -> np.ndarray:
+        """The map is the first part of the kernel, so this runs the kernel on no histories."""
         x = np.empty(self.layout.size)
         evaluate.load()(self.tables, NO_HISTORIES, False, NO_DETAILS._replace(parameters=x), point)
         return x

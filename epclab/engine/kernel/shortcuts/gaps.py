@@ -12,7 +12,7 @@ the animals that need it.
 from __future__ import annotations
 
 from epclab.engine.kernel.compiled import helper
-from epclab.engine.kernel.lanes import WIDTH, add_to, every_state, load, total
+from epclab.engine.kernel.lanes import WIDTH, add_to, load, state_lanes, total
 from epclab.engine.kernel.tables import Floats, ShortcutTables
 
 
@@ -21,47 +21,51 @@ def multiply_gaps(values: Floats, tables: ShortcutTables) -> None:
     """result[i, j] = sum over k of transition[i, k] × unseen[k] × rest[k, j]"""
     width = tables.width
     for gap in tables.gaps:
-        for move in tables.moves:
-            moves_unseen = values[gap.transition + move.cell] * values[gap.unseen + move.next_state]
-            result_row, rest_row = gap.result + move.state * width, gap.rest + move.next_state * width
+        for entry in tables.nonzero:
+            p_both = values[gap.transition + entry.position] * values[gap.unseen + entry.next_state]
+            result_row, rest_row = gap.result + entry.state * width, gap.rest + entry.next_state * width
             for j in range(0, width, WIDTH):
-                add_to(values, result_row + j, load(values, rest_row + j) * moves_unseen)
+                add_to(values, result_row + j, load(values, rest_row + j) * p_both)
 
 
 @helper
 def gap_slopes(values: Floats, slopes: Floats, tables: ShortcutTables) -> None:
     width = tables.width
     for gap in tables.gaps[::-1]:
-        for move in tables.moves:
-            cell, unseen = gap.transition + move.cell, gap.unseen + move.next_state
-            result_row, rest_row = gap.result + move.state * width, gap.rest + move.next_state * width
-            moves, is_missed = values[cell], values[unseen]
-            by_column = every_state(0.0)
+        for entry in tables.nonzero:
+            move, unseen = gap.transition + entry.position, gap.unseen + entry.next_state
+            result_row, rest_row = gap.result + entry.state * width, gap.rest + entry.next_state * width
+            p_move, p_unseen = values[move], values[unseen]
+            by_column = state_lanes(0.0)
             for j in range(0, width, WIDTH):
                 result_slope = load(slopes, result_row + j)
                 by_column += result_slope * load(values, rest_row + j)
-                add_to(slopes, rest_row + j, result_slope * (moves * is_missed))
+                add_to(slopes, rest_row + j, result_slope * (p_move * p_unseen))
             slope = total(by_column)
-            slopes[cell] += slope * is_missed
-            slopes[unseen] += slope * moves
+            slopes[move] += slope * p_unseen
+            slopes[unseen] += slope * p_move
 
 
 @helper
 def multiply_tails(values: Floats, tables: ShortcutTables) -> None:
     """result[i] = sum over k of transition[i, k] × unseen[k] × rest[k]"""
     for tail in tables.tails:
-        for move in tables.moves:
-            moves_unseen = values[tail.transition + move.cell] * values[tail.unseen + move.next_state]
-            values[tail.result + move.state] += moves_unseen * values[tail.rest + move.next_state]
+        for entry in tables.nonzero:
+            p_both = values[tail.transition + entry.position] * values[tail.unseen + entry.next_state]
+            values[tail.result + entry.state] += p_both * values[tail.rest + entry.next_state]
 
 
 @helper
 def tail_slopes(values: Floats, slopes: Floats, tables: ShortcutTables) -> None:
     for tail in tables.tails[::-1]:
-        for move in tables.moves:
-            cell, unseen, rest = tail.transition + move.cell, tail.unseen + move.next_state, tail.rest + move.next_state
-            moves, is_missed, stays_unseen = values[cell], values[unseen], values[rest]
-            slope = slopes[tail.result + move.state]
-            slopes[cell] += slope * is_missed * stays_unseen
-            slopes[unseen] += slope * moves * stays_unseen
-            slopes[rest] += slope * moves * is_missed
+        for entry in tables.nonzero:
+            move, unseen, rest = (
+                tail.transition + entry.position,
+                tail.unseen + entry.next_state,
+                tail.rest + entry.next_state,
+            )
+            p_move, p_unseen, p_rest = values[move], values[unseen], values[rest]
+            slope = slopes[tail.result + entry.state]
+            slopes[move] += slope * p_unseen * p_rest
+            slopes[unseen] += slope * p_move * p_rest
+            slopes[rest] += slope * p_move * p_unseen

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 
 from epclab.engine.kernel.compiled import helper
-from epclab.engine.kernel.lanes import WIDTH, add_to, every_state, load, store, total
+from epclab.engine.kernel.lanes import WIDTH, add_to, load, state_lanes, store, total
 from epclab.engine.kernel.scores import needs_boost, score
 from epclab.engine.kernel.tables import Floats, ShortcutTables
 
@@ -18,9 +18,9 @@ from epclab.engine.kernel.tables import Floats, ShortcutTables
 def make_hops(values: Floats, tables: ShortcutTables, boosts: Floats, shifts: Floats) -> None:
     shifts[0] = 0.0
     for number, hop in enumerate(tables.hops, 1):
-        sums = every_state(0.0)
+        sums = state_lanes(0.0)
         for j in range(hop.first_after, hop.stop_after, WIDTH):
-            predicted = every_state(0.0)
+            predicted = state_lanes(0.0)
             for i in range(hop.first_before, hop.stop_before):
                 predicted += load(values, hop.matrix + i * tables.width + j) * values[hop.source + i]
             conditioned = predicted * load(values, hop.event + j)
@@ -44,30 +44,30 @@ def hop_slopes(values: Floats, slopes: Floats, tables: ShortcutTables, boosts: F
         for j in range(hop.first_after, hop.stop_after, WIDTH):
             result_slope = load(slopes, hop.result + j) * boosts[number]
             predicted_slope = result_slope * load(values, hop.event + j)
-            predicted = every_state(0.0)
+            predicted = state_lanes(0.0)
             for i in range(hop.first_before, hop.stop_before):
                 row = matrix + i * tables.width + j
-                before, moves = values[source + i], load(values, row)
-                predicted += moves * before
+                before, chances = values[source + i], load(values, row)
+                predicted += chances * before
                 add_to(slopes, row, predicted_slope * before)
-                slopes[source + i] += total(moves * predicted_slope)
+                slopes[source + i] += total(chances * predicted_slope)
             add_to(slopes, hop.event + j, result_slope * predicted)
 
 
 @helper
-def score_ends(values: Floats, slopes: Floats, tables: ShortcutTables, shifts: Floats, scores: Floats) -> float:
+def score_pieces(values: Floats, slopes: Floats, tables: ShortcutTables, shifts: Floats, scores: Floats) -> float:
     """The log-likelihood of the finished pieces of history. This is where the slopes start."""
     loglik = 0.0
-    for number, end in enumerate(tables.ends):
-        by_state = every_state(0.0)
-        for j in range(end.first_state, end.stop_state, WIDTH):
-            by_state += load(values, end.source + j) * load(values, end.tail + j)
-        term, slope = score(total(by_state), shifts[end.parent], end.is_condition)
-        loglik += end.weight * term
+    for number, piece in enumerate(tables.pieces):
+        by_state = state_lanes(0.0)
+        for j in range(piece.first_state, piece.stop_state, WIDTH):
+            by_state += load(values, piece.source + j) * load(values, piece.tail + j)
+        term, slope = score(total(by_state), shifts[piece.parent], piece.is_divisor)
+        loglik += piece.weight * term
         if len(scores) > 0:
             scores[number] = term
-        weighted_slope = end.weight * slope
-        for j in range(end.first_state, end.stop_state, WIDTH):
-            add_to(slopes, end.source + j, load(values, end.tail + j) * weighted_slope)
-            add_to(slopes, end.tail + j, load(values, end.source + j) * weighted_slope)
+        weighted_slope = piece.weight * slope
+        for j in range(piece.first_state, piece.stop_state, WIDTH):
+            add_to(slopes, piece.source + j, load(values, piece.tail + j) * weighted_slope)
+            add_to(slopes, piece.tail + j, load(values, piece.source + j) * weighted_slope)
     return loglik

@@ -19,22 +19,22 @@ class Span(NamedTuple):
     first: int
     last: int
     end: int
-    is_condition: int
+    is_divisor: int
 
 
-class Sheet(NamedTuple):
+class BlockHistories(NamedTuple):
     spans: Table  # of `Span`
     weights: np.ndarray  # how many animals each record stands for
     seen: np.ndarray  # (records, occasions)
     moving: np.ndarray  # (records, occasions): whether a transition leaves the cell
     transitions: Variants | None  # in the cells that are `moving`; None if all have the same matrix
     vectors: Table  # of `Vector`
-    events: np.ndarray  # (records, occasions): the row of `vectors` for what was recorded
+    vector_rows: np.ndarray  # (records, occasions): the row of `vectors` for what was recorded
 
 
-def sheet_for(
+def block_histories(
     records: Records, binding: Binding, chosen: np.ndarray, weights: np.ndarray, templates: Templates, rates: RateWriter
-) -> Sheet:
+) -> BlockHistories:
     """Has `rates` work out every probability that varies, and the event vectors made of them."""
     kinds, moving = records.kinds[chosen], records.moving[chosen]
     outcomes = {
@@ -45,12 +45,12 @@ def sheet_for(
         transitions = variants_of(templates.transition, outcomes, moving)
 
     # A kind of cell in which nothing varies has one vector, in the row of its own number. The others add rows.
-    vectors, events = templates.vectors.copy(), kinds.astype(np.int64)
-    for kind, template in templates.events.items():
+    vectors, vector_rows = templates.vectors.copy(), kinds.astype(np.int64)
+    for kind, template in templates.by_kind.items():
         if template.varying and kind in kinds:
             cells = kinds == kind
             variants = variants_of(template, outcomes, cells)
-            events[cells] = len(vectors) + variants.which
+            vector_rows[cells] = len(vectors) + variants.which
             first_state, stop_state = range_of(template)
             vectors.add_many(place=rates.copies(template, variants), first_state=first_state, stop_state=stop_state)
 
@@ -59,6 +59,8 @@ def sheet_for(
         first=records.first[chosen],
         last=records.last[chosen],
         end=records.end[chosen],
-        is_condition=records.is_condition[chosen],
+        is_divisor=records.is_divisor[chosen],
     )
-    return Sheet(spans, weights, records.grid.seen[chosen], moving, transitions, vectors.finished(), events)
+    return BlockHistories(
+        spans, weights, records.grid.seen[chosen], moving, transitions, vectors.finished(), vector_rows
+    )
