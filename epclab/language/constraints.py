@@ -145,7 +145,7 @@ class Constraints:
                 )
 
     def _check_link(self, simplex: Choice) -> None:
-        link_name = parse_formula(self.formulas.get(simplex.name, "~ 1")).link_name
+        link_name = parse_formula(self.formulas.get(simplex.name, "~ 1")).link.name
         if link_name != "logit":
             raise InputError(f"The simplex '{simplex.name}' has a multinomial logit link. Leave out '{link_name}'.")
 

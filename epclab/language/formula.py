@@ -87,8 +87,7 @@ class Formula:
         self.text = text
         self.random = tuple(dict.fromkeys(RANDOM_EFFECT.findall(text)))
         left, _, right = text.partition("~")
-        self.link_name = left.strip() or "logit"
-        self.link = link_named(self.link_name)
+        self.link = link_named(left.strip() or "logit")
         right = RANDOM_EFFECT.sub("", right).strip().removeprefix("+")
         if "|" in right or "~" in right:
             raise InputError(f"Cannot read the formula '{text}'. A random effect is written (1 | group).")

@@ -57,7 +57,7 @@ class Regression:
         for formula in formulas_of(self, response="").values():
             if not formula.text.startswith("~"):
                 raise InputError(
-                    f"A Regression takes no link. Start its formula with ~, and not '{formula.link_name}'."
+                    f"A Regression takes no link. Start its formula with ~, and not '{formula.link.name}'."
                 )
 
 

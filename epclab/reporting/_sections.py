@@ -6,6 +6,7 @@ import datetime
 import platform
 from importlib import metadata
 
+from epclab._errors import listing
 from epclab._version import __version__
 from epclab.data.histories import Histories, occasion_name
 from epclab.inference.results.derived import derive
@@ -16,6 +17,7 @@ from epclab.inference.results.posterior import Posterior
 from epclab.inference.results.result import Result, workings_of
 from epclab.inference.results.shown import display_of
 from epclab.language.formula import base_name, parse_formula
+from epclab.language.links import LINKS
 from epclab.language.model import Model, constraints_of, resolved_of, statement_of
 from epclab.reporting._display import table, text
 
@@ -58,7 +60,7 @@ def estimates(result: Result) -> None:
             return description
         resolved = resolved_of(result.model)
         formula = resolved.formulas[resolved.statement.members[base_name(name)].name]
-        return f"{description} ({formula.link_name} scale)"
+        return f"{description} ({formula.link.name} scale)"
 
     def with_symbol(name: str) -> str:
         symbol = parameters["symbol"].get(name, name)
@@ -135,7 +137,7 @@ def derived(result: Result) -> None:
     text(*about_assumed(quantities.attrs["assumed"]))
 
 
-def methods(result: Fit | Posterior) -> None:
+def methods(result: Result) -> None:
     """Display a methods paragraph that describes this very fit: its data, model, constraints and intervals.
 
     Parameters
@@ -155,7 +157,10 @@ def methods(result: Fit | Posterior) -> None:
     if constraints := _constraints_in_words(result):
         sentences.append(f"In it, {'; '.join(constraints)}.")
     sentences.append("Hidden states were summed out with the forward algorithm.")
-    sentences.append(_about_maximising(result) if isinstance(result, Fit) else _about_sampling(result))
+    if isinstance(result, Fit):
+        sentences.append(_about_maximising(result))
+    elif isinstance(result, Posterior):
+        sentences.append(_about_sampling(result))
     text(" ".join(sentences))
 
 
@@ -177,7 +182,7 @@ def _constraints_in_words(result: Result) -> list[str]:
     clauses = [f"{name} was held at {value:g}" for name, value in constraints.fixed.items()]
     clauses += [f"{name} was set equal to {leader}" for name, leader in constraints.tied.items()]
     for name, written in constraints.formulas.items():
-        link_name = parse_formula(written).link_name
+        link_name = parse_formula(written).link.name
         clauses.append(f"{name} followed {written.removeprefix(link_name).strip()} on a {link_name} link")
     if isinstance(result, Fit):  # in a posterior, a Between prior may take an order's place
         clauses += [f"{' ≤ '.join(chain)} was imposed" for chain in constraints.orders]
@@ -198,10 +203,12 @@ def _about_maximising(fit: Fit) -> str:
 
 def _about_sampling(posterior: Posterior) -> str:
     chains = draws_of(posterior).about_chains()
+    links = [formula.link for formula in resolved_of(posterior.model).formulas.values()] or [LINKS["logit"]]
+    sds = dict.fromkeys(f"{link.prior_sd:.2g}" for link in links)
     own_priors = "".join(f"; {name}: {prior}" for name, prior in constraints_of(posterior.model).priors.items())
     return (
         f"The posterior was sampled with the No-U-Turn sampler ({chains}). Priors were uniform on probabilities and "
-        f"normal (sd 1.5) on standardised coefficients{own_priors}. Intervals are equal-tailed."
+        f"normal (sd {listing(sds)}) on standardised coefficients{own_priors}. Intervals are equal-tailed."
     )
 
 

@@ -82,6 +82,14 @@ def test_two_groups_are_binomial_under_any_link(name, survivors):
 
 
 @every_link
+def test_the_default_prior_is_nearly_flat_under_any_link(name):
+    birds = epc.Histories([[1, 1], [1, 0]], {"mass": [-1.0, 1.0]})
+    values, _ = epc.prior_predictive(CJS.vary(phi=f"{name} ~ mass"), birds, draws=400, seed=1)
+    quartiles = np.quantile(LINKS[name].probability(values["phi:Intercept"]), [0.25, 0.75])
+    assert np.diff(quartiles) == pytest.approx(0.5, abs=0.1)
+
+
+@every_link
 def test_where_a_link_cannot_be_named(name):
     with pytest.raises(epc.InputError, match="A Regression takes no link"):
         epc.Regression("litters", f"{name} ~ length")
@@ -95,8 +103,9 @@ def test_an_unknown_link_lists_the_known_ones():
         CJS.vary(phi="phi ~ mass")
 
 
-NEW_ENTRY = """LINKS = {
-    "trial": Link(
+NEW_ENTRY = """ALL_LINKS = [
+    Link(
+        name="trial",
         number=99,
         probability=lambda predictor: -np.expm1(-np.exp(np.minimum(predictor, 50))),
         complement=lambda predictor: np.exp(-np.exp(np.minimum(predictor, 50))),
@@ -116,7 +125,7 @@ def test_adding_a_link_takes_one_file_and_no_clearing_of_caches(tmp_path):
     shutil.copytree(ROOT / "epclab", tmp_path / "epclab")
     links = tmp_path / "epclab" / "language" / "links.py"
     source = links.read_text(encoding="utf-8")
-    source = source.replace("LINKS = {\n", NEW_ENTRY).replace("    if link == LOGIT:\n", NEW_BRANCH)
+    source = source.replace("ALL_LINKS = [\n", NEW_ENTRY).replace("    if link == LOGIT:\n", NEW_BRANCH)
     links.write_text(source, encoding="utf-8")
 
     command = [sys.executable, "-m", "pytest", __file__, "-k", "trial", "-p", "no:cacheprovider"]

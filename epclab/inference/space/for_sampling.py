@@ -9,7 +9,7 @@ import numpy as np
 from epclab.engine.bind.layout import Coefficients, Effects, Layout, Shares
 from epclab.engine.kernel.tables import LOGISTIC, Product
 from epclab.inference.space.ordering import Pair
-from epclab.inference.space.prior_choice import STANDARD_COEFFICIENT, PriorChoice, intercept_last
+from epclab.inference.space.prior_choice import PriorChoice, intercept_last, standard_coefficient
 from epclab.inference.space.space import Number, Space
 from epclab.inference.space.writer import SpaceWriter, ratio, weighted_sum
 from epclab.language.priors import Beta, Normal, Uniform
@@ -78,7 +78,7 @@ def _coefficients(writer: SpaceWriter, part: Coefficients, priors: PriorChoice) 
             for slope in np.flatnonzero(part.centre).tolist():
                 writer.add(slot, part.start + slope, times=-part.centre[slope])
         if prior is None:
-            writer.add_normal_term(standardised, STANDARD_COEFFICIENT)
+            writer.add_normal_term(standardised, standard_coefficient(part))
         else:
             writer.add_normal_term(slot, prior)
 

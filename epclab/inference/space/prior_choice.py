@@ -13,8 +13,6 @@ from epclab.inference.space.ordering import Placement, limit_of, order_pairs
 from epclab.language.formula import base_name
 from epclab.language.priors import Beta, Between, Dirichlet, Normal, Prior, Uniform
 
-# On the logit scale this is close to flat for the probability. It applies to standardised covariates.
-STANDARD_COEFFICIENT = Normal(0.0, 1.5)
 STANDARD_DEVIATION = Uniform(0.0, 10.0)
 
 Kind = TypeVar("Kind")
@@ -89,7 +87,7 @@ class PriorChoice:
         """None stands for the default, which is on the standardised scale."""
         shared = self._for_all_coefficients(part)
         if name not in self.given and _is_for_a_probability(shared):
-            raise InputError(f"{shared} looks like a prior for a probability. {_on_logits(part)}")
+            raise InputError(f"{shared} looks like a prior for a probability. {_on_coefficients(part)}")
         return self._given_for([name, part.member, part.choice.name], NORMAL_OR_UNIFORM)
 
     def of_sd(self, effects: Effects) -> Normal | Uniform:
@@ -116,22 +114,31 @@ class PriorChoice:
             )
 
     def warnings(self) -> list[str]:
-        """Priors on logit coefficients that may have been meant for the probability."""
+        """Priors on coefficients that may have been meant for the probability."""
         messages = []
         for part in self.layout.coefficients:
             shared = self._for_all_coefficients(part)
             is_used = any(name not in self.given and name not in self.layout.fixed for name in part.names)
             if is_used and _is_lopsided(shared):
-                messages.append(f"{shared} is not centred on 0. Was it meant for a probability? {_on_logits(part)}")
+                messages.append(
+                    f"{shared} is not centred on 0. Was it meant for a probability? {_on_coefficients(part)}"
+                )
             if part.intercept is None:
                 continue
             intercept = part.names[part.intercept]
             if _is_for_a_probability(self.given.get(intercept)):
+                link = part.link
                 messages.append(
-                    f"'{intercept}' is a logit and not a probability, so {self.given[intercept]} keeps the probability "
-                    "within 0.5 to 0.73 at most. For the whole range, use epc.priors.Normal(0, 1.5)."
+                    f"'{intercept}' is a {link.name} and not a probability, so {self.given[intercept]} keeps the "
+                    f"probability within {link.probability(0):.2g} to {link.probability(1):.2g} at most. For the whole "
+                    f"range, use epc.priors.Normal(0, {link.prior_sd:.2g})."
                 )
         return messages
+
+
+def standard_coefficient(part: Coefficients) -> Normal:
+    """The default prior, which applies to standardised covariates."""
+    return Normal(0.0, part.link.prior_sd)
 
 
 def intercept_last(part: Coefficients) -> list[int]:
@@ -150,9 +157,9 @@ def _is_lopsided(prior: Prior | None) -> bool:
     return isinstance(prior, Normal) and prior.mean != 0
 
 
-def _on_logits(part: Coefficients) -> str:
+def _on_coefficients(part: Coefficients) -> str:
     return (
-        f"Under its formula, a prior named '{part.member}' applies to each of its logit coefficients: "
+        f"Under its formula, a prior named '{part.member}' applies to each of its {part.link.name} coefficients: "
         f"{listing(part.names, 4)}. Leave it out for the default, which is nearly flat for the probability, or give "
         f"each coefficient its own, as in {{'{part.names[-1]}': epc.priors.Normal(0, 1)}}."
     )

@@ -7,7 +7,7 @@ import numpy as np
 from epclab._errors import InputError
 from epclab.engine.bind.layout import Coefficients, Effects, Shares
 from epclab.inference.space.ordering import value_of
-from epclab.inference.space.prior_choice import STANDARD_COEFFICIENT, PriorChoice, intercept_last
+from epclab.inference.space.prior_choice import PriorChoice, intercept_last, standard_coefficient
 from epclab.language.priors import Beta, Normal, Uniform
 
 MOST_ROUNDS, LEAST_PER_ROUND = 2_000, 500
@@ -69,7 +69,7 @@ def _coefficients(x: np.ndarray, part: Coefficients, priors: PriorChoice, rng: n
         elif prior := priors.of_coefficient(part, name):
             own[:, column] = _draw(prior, len(x), rng)
         else:  # the default is for standardised covariates
-            own[:, column] = _draw(STANDARD_COEFFICIENT, len(x), rng) / part.spread[column]
+            own[:, column] = _draw(standard_coefficient(part), len(x), rng) / part.spread[column]
             if column == part.intercept:
                 own[:, column] -= own @ part.centre
 
