@@ -32,7 +32,8 @@ def litter_posterior(folder, seed):
 def main():
     archive = subprocess.run(["git", "archive", RELEASE, "epclab"], cwd=ROOT, stdout=subprocess.PIPE, check=True)
     with tempfile.TemporaryDirectory() as release:
-        tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(release, filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(release, filter="data")
         # In turns, so that a slow spell of the machine hits both.
         runs = np.array([[litter_posterior(folder, seed) for folder in (release, ROOT)] for seed in SEEDS])
     (then, ess_then), (now, ess_now) = runs.mean(axis=0)

@@ -25,7 +25,7 @@ LONGEST_GAP = 32
 
 
 class Input(NamedTuple):
-    """The histories to route. Compiled code can take only arrays and numbers, so this picks those from `BlockHistories`."""
+    """What `route` needs of `BlockHistories` and `Templates`, in a form that compiled code can take."""
 
     spans: Table
     seen: np.ndarray

@@ -43,7 +43,7 @@ def plan_side_by_side(histories: BlockHistories, templates: Templates, rates: Ra
     factor_count = len(templates.transition.shared)
     zeros = rates.places.reserve(max(factor_count, templates.states))
 
-    # For each record and occasion, the place of its event vector, and of the factors of the transition that leads there.
+    # For each cell, the place of its event vector, and of the factors of the transition that leads there.
     event_places = histories.vectors["place"][histories.vector_rows]
     leaving = np.full(histories.moving.shape, zeros)
     if histories.transitions is None:
