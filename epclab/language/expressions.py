@@ -13,6 +13,7 @@ import math
 import numbers
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias, overload
 
@@ -75,9 +76,13 @@ class Expression:
         self.terms = terms
 
     def __add__(self, other: Expression | float | Fraction) -> Expression:
+        if isinstance(other, Ratio):
+            return NotImplemented  # Python then asks the ratio
         return total([self, other])
 
     def __mul__(self, other: Expression | float | Fraction) -> Expression:
+        if isinstance(other, Ratio):
+            return NotImplemented
         factor = as_expression(other)
         if len(self.terms) * len(factor.terms) > MAX_TERMS:
             raise InputError(f"A cell has more than {MAX_TERMS:,} terms. Split its step into simpler ones.")
@@ -94,6 +99,8 @@ class Expression:
     __rmul__ = __mul__
 
     def __sub__(self, other: Expression | float | Fraction) -> Expression:
+        if isinstance(other, Ratio):
+            return NotImplemented
         return _plain_difference(self, as_expression(other).simplified()).without_subtraction()
 
     def __rsub__(self, other: float | Fraction) -> Expression:
@@ -109,6 +116,8 @@ class Expression:
     @overload
     def __truediv__(self, other: Expression) -> Expression | Ratio: ...
     def __truediv__(self, other: Expression | float | Fraction) -> Expression | Ratio:
+        if isinstance(other, Ratio):
+            return NotImplemented
         divisor = as_expression(other)
         if divisor.choices():
             return Ratio(self, divisor)
@@ -222,11 +231,42 @@ class Expression:
         return " ".join(parts).removeprefix("+ ")
 
 
-class Ratio(NamedTuple):
+@dataclass(frozen=True)
+class Ratio:
     """A quotient, which may be a derived quantity but not a cell."""
 
     above: Expression
     below: Expression
+
+    __array_ufunc__ = None  # as in `Expression`
+
+    def __add__(self, other: Quantity) -> Ratio:
+        term = _as_ratio(other)
+        return Ratio(self.above * term.below + term.above * self.below, self.below * term.below)
+
+    def __mul__(self, other: Quantity) -> Ratio:
+        factor = _as_ratio(other)
+        return Ratio(self.above * factor.above, self.below * factor.below)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __sub__(self, other: Quantity) -> Ratio:
+        term = _as_ratio(other)
+        return Ratio(self.above * term.below - term.above * self.below, self.below * term.below)
+
+    def __rsub__(self, other: Quantity) -> Ratio:
+        return _as_ratio(other) - self
+
+    def __truediv__(self, other: Quantity) -> Expression | Ratio:
+        divisor = _as_ratio(other)
+        return (self.above * divisor.below) / (self.below * divisor.above)
+
+    def __rtruediv__(self, other: Quantity) -> Expression | Ratio:
+        return _as_ratio(other) / self
+
+    def __pow__(self, power: int) -> Ratio:
+        return Ratio(self.above**power, self.below**power)
 
     def evaluate(self, probability: Lookup) -> Computed:
         return self.above.evaluate(probability) / self.below.evaluate(probability)
@@ -234,6 +274,8 @@ class Ratio(NamedTuple):
     def choices(self) -> list[Choice]:
         return self.above.choices() + self.below.choices()
 
+
+Quantity: TypeAlias = Expression | Ratio | float | Fraction
 
 ONE = Expression({(): 1})
 ZERO = Expression({})
@@ -256,6 +298,10 @@ def as_expression(value: object) -> Expression:
     if exact.denominator == 1:  # whole numbers multiply much faster than fractions
         return Expression({(): int(exact)})
     return Expression({(): exact})
+
+
+def _as_ratio(value: Quantity) -> Ratio:
+    return value if isinstance(value, Ratio) else Ratio(as_expression(value), ONE)
 
 
 def outcome_of(choice: Choice, k: int) -> Expression:

@@ -36,7 +36,8 @@ def probability(name: str, description: str = "", *, symbol: str | None = None, 
     -------
     Expression
         The parameter. It can be added to, taken from and multiplied by numbers and other parameters, and raised to
-        a whole power.
+        a whole power. Dividing by a parameter, as in `1 / (1 - phi)`, is for a model's `derived` quantities, and not
+        for cells.
 
     Examples
     --------

@@ -1,3 +1,4 @@
+import operator
 import pickle
 from math import comb
 
@@ -10,6 +11,7 @@ from oracle import bear_matrices
 import epclab as epc
 from epclab.language.formula import parse_formula
 from epclab.language.sizes import count_columns
+from epclab.language.values import outcome_lookup
 
 phi, p, psi = epc.probabilities("phi p psi")
 SURVIVE = epc.Step(
@@ -53,6 +55,25 @@ def test_the_rest_of_a_row_keeps_its_precision():
     assert step.matrix({"phi": 1 - 2**-30}).at["two", "none"] == 2**-60
 
 
+@pytest.mark.parametrize("operation", [operator.add, operator.sub, operator.mul, operator.truediv])
+@pytest.mark.parametrize(("other", "number"), [(2, 2), (np.float64(0.3), 0.3), (1 - p, 0.75), (psi / p, 2)])
+def test_a_quotient_takes_part_in_arithmetic_on_either_side(operation, other, number):
+    lookup = outcome_lookup({"phi": 0.8, "p": 0.25, "psi": 0.5})
+    odds = phi / (1 - phi)
+    assert operation(odds, other).evaluate(lookup) == pytest.approx(operation(4, number))
+    assert operation(other, odds).evaluate(lookup) == pytest.approx(operation(number, 4))
+
+
+def test_arithmetic_on_quotients_is_derived_and_saved():
+    derived = {"lifespan": 1 + phi / (1 - phi), "squared": (phi / p) ** 2}
+    model = epc.Model("mine", [SURVIVE, MATURE], SEE, derived=derived)
+    assert pickle.loads(pickle.dumps(model)) == model
+    data = epc.simulate(model, {"phi": 0.8, "psi": 0.3, "p": 0.5}, occasions=5, seed=1)
+    fit = epc.fit(model, data, starts=1)
+    survival, capture = fit.values["phi"], fit.values["p"]
+    assert epc.derive(fit)["estimate"].tolist() == pytest.approx([1 / (1 - survival), (survival / capture) ** 2])
+
+
 SEEN_OR_NOT = {"seen": p, "not seen": ...}
 ANOTHER_PHI = epc.probability("phi", "other")
 
@@ -73,6 +94,7 @@ def with_capture(rows):
         (lambda: epc.Step("s", {"a": {"a": phi, "b": psi, "c": ...}}), "can be negative.*simplex"),
         (lambda: epc.Step("s", {"a": {"a": ..., "b": ...}}), "only once"),
         (lambda: epc.Step("s", {"a": {"a": "phi", "b": ...}}), "row 'a'.*cannot stand in a matrix"),
+        (lambda: epc.Step("s", {"a": {"a": 2 * (phi / p), "b": ...}}), "row 'a'.*cannot stand in a matrix"),
         (lambda: with_second_step({"yung": "adult"}), "row 'yung': expected one of the columns of step 'survival'"),
         (lambda: with_second_step({"young": "adlt"}), "row 'young' leads to 'adlt'"),
         (lambda: with_capture({"young": SEEN_OR_NOT}), "row 'adult' is missing"),
