@@ -35,3 +35,11 @@ def test_the_examples_show_different_causes():
 
 def test_a_few_problems_are_all_shown():
     assert str(epc.InputError(["One fault.", "Another."])) == "2 problems:\nOne fault.\nAnother."
+
+
+def test_a_function_that_draws_a_covariate_is_told_its_arguments():
+    model = epc.models.cjs()
+    with pytest.raises(epc.InputError, match="'mass' must take three arguments"):
+        epc.simulate(model, model.example, covariates={"mass": lambda animals: np.ones(animals)})
+    with pytest.raises(TypeError, match="has no len"):
+        epc.simulate(model, model.example, covariates={"mass": lambda rng, animals, occasions: len(animals)})

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -141,7 +141,7 @@ class Dirichlet:
 
     def __post_init__(self) -> None:
         weights: tuple[object, ...]
-        if isinstance(self.weights, int | float | numbers.Real):
+        if not isinstance(self.weights, Iterable):
             weights = (self.weights,)
         else:
             # A list could be changed afterwards. This is the way to set a field of a frozen class.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from epclab._errors import InputError, whole_number
 from epclab.language.model import Model
@@ -182,7 +182,9 @@ def _site_names(states: int | Sequence[str]) -> list[str]:
     if isinstance(states, int | numbers.Integral):
         count = whole_number("states", states, 2, MOST_SITES)
         return [str(k) for k in range(1, count + 1)]
-    names = list(states)
+    names = list(states) if isinstance(states, Iterable) else []
+    if not all(isinstance(name, str) for name in names):
+        raise InputError(f"The names of states must be text, as in ['1', '2'], not {states!r}. Or give their number.")
     # They must still differ inside the names of parameters, where "a b" becomes "a_b".
     are_different = len({identifier(name) for name in names}) == len(names)
     if isinstance(states, str) or not are_different or not 2 <= len(names) <= MOST_SITES or "dead" in names:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from epclab._errors import InputError
 from epclab.analysis.studies import Study
 from epclab.inference.path_posterior import PathPosterior
 from epclab.inference.results.fit import Fit
@@ -80,6 +81,11 @@ def estimates(
     'Estimates (simulated data)'
     """
     by_label = dict(results) if isinstance(results, Mapping) else {"estimate": results}
+    if not by_label or not all(isinstance(result, Fitted) for result in by_label.values()):
+        raise InputError(
+            "estimates takes one fit or posterior, or a dict that names several for the legend, as in "
+            "{'fit': fit, 'posterior': posterior}."
+        )
     first = next(iter(by_label.values()))
     estimated = _estimated_by_any(list(by_label.values()))
     names = chosen(estimated, parameters, MOST_ROWS)

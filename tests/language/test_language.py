@@ -112,6 +112,9 @@ def with_capture(rows):
         (lambda: BEAR.transition(BEAR.example | {"beta4": 0.1}), "tied to 'beta3'"),
         (lambda: BEAR.transition(BEAR.example | {"phi": float("nan")}), "must be a number"),
         (lambda: epc.models.multistate(3).fix(psi_1_2=0.7, psi_1_3=0.6), "must sum to 1"),
+        (lambda: epc.models.multistate(2.5), "Give a number of states, or a list"),
+        (lambda: epc.models.multistate([1, 2]), "names of states must be text"),
+        (lambda: epc.priors.Dirichlet(None), "weights must be positive numbers"),
     ],
 )
 def test_mistakes_are_named(build, message):

@@ -111,3 +111,10 @@ def test_a_label_that_starts_with_an_underscore_stays_in_the_legend():
     study = epc.study({"_old": scenario, "new": scenario}, replicates=2, jobs=1, progress=False)
     for ax in (epc.plots.estimates({"_old": fit, "new": fit}), epc.plots.study(study)[0]):
         assert [text.get_text() for text in ax.get_legend().get_texts()] == ["_old", "new"]
+
+
+def test_estimates_in_a_list_are_asked_for_by_name():
+    fit = epc.fit(CJS.fix(p=1), epc.Histories([[1, 1], [1, 0]], counts=[30, 10]))
+    for results in ([fit, fit], {}):
+        with pytest.raises(epc.InputError, match="a dict that names several"):
+            epc.plots.estimates(results)

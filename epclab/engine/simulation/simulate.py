@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import TypeAlias
 
@@ -165,12 +166,29 @@ def _drawn_covariates(
     """The covariates given, and then the others that the model describes, drawn evenly from its options."""
     covariates: dict[str, Values] = {}
     for name, covariate in given.items():
-        covariates[name] = covariate(rng, animals, occasions) if callable(covariate) else covariate
+        if callable(covariate):
+            _require_three_arguments(name, covariate)
+            covariates[name] = covariate(rng, animals, occasions)
+        else:
+            covariates[name] = covariate
     for name, options in statement_of(model).covariates.items():
         if name not in covariates:
             shape = (animals,) if name == "age_at_first" else (animals, occasions)
             covariates[name] = rng.choice(np.array(options), shape)
     return covariates
+
+
+def _require_three_arguments(name: str, function: Callable[..., object]) -> None:
+    """Checked before the call, so that a TypeError from inside the user's function keeps its own message."""
+    try:
+        inspect.signature(function).bind("rng", "animals", "occasions")
+    except ValueError:  # some compiled functions do not tell their arguments
+        return
+    except TypeError:
+        raise InputError(
+            f"The function for the covariate '{name}' must take three arguments, as in "
+            "lambda rng, animals, occasions: rng.normal(size=animals)."
+        ) from None
 
 
 def _lives(simulator: Simulator, x: np.ndarray, initial: Mapping[str, float] | None, rng: np.random.Generator) -> Lives:
