@@ -62,9 +62,10 @@ class Format:
 def choose_table(names: Collection[str], wanted: str | None, account: Account, kind: str) -> str:
     """The name of the one table to read. `kind` is what the format calls a table, as in "sheet"."""
     if wanted is not None:
-        if wanted not in names:
-            raise account.refuse(unknown(kind, wanted, names))
-        return wanted
+        name = str(wanted)  # a sheet that is named after a year may be asked for by that number
+        if name not in names:
+            raise account.refuse(unknown(kind, name, names))
+        return name
     if not names:
         raise account.refuse("the file holds no table.")
     if len(names) > 1:

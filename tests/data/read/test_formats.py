@@ -83,3 +83,10 @@ def test_a_new_text_format_lets_other_files_pass(with_json, tmp_path):
 def test_a_format_that_settles_the_header_says_so(read, text, options, message):
     with pytest.warns(epc.DataWarning, match=f"header= has no effect, because {message}"):
         read(text, **options)
+
+
+def test_a_sheet_named_after_a_year_is_found_by_the_number(tmp_path):
+    with pd.ExcelWriter(tmp_path / "birds.xlsx") as book:
+        pd.DataFrame(TABLES["days"]).to_excel(book, sheet_name="2018", index=False)
+        pd.DataFrame(TABLES["birds"]).to_excel(book, sheet_name="2019", index=False)
+    assert epc.read_histories(tmp_path / "birds.xlsx", table=2019).events.tolist() == [[1, 0], [1, 1]]
