@@ -90,7 +90,9 @@ def decode(content: bytes, name: str, encoding: str | None, notes: list[str]) ->
     encoding = encoding or _evident_encoding(content)
     text = _decode_as(encoding, content, name) if encoding else _decode_by_trial(content, name, notes)
     if "\0" in text:
-        raise InputError(f"{name}: this is not a text file, nor xlsx or R data. Save the table as CSV.")
+        raise InputError(
+            f"{name}: this is not a text file, nor of another format that epclab reads. Save the table as CSV."
+        )
     text = text.replace("\ufeff", "")
     for line_break in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(line_break, "\n")

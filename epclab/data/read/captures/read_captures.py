@@ -86,7 +86,7 @@ def read_captures(
     Parameters
     ----------
     source : path or DataFrame
-        The table, or a file that holds it, such as a CSV, TSV, xlsx or R file.
+        The table, or a file that holds it, such as a CSV or xlsx file. docs/data.md lists the formats.
     id_column : str or int, optional
         The column that names the animals, by its heading or by its number from 1.
     occasion_column : str, int or list, optional
@@ -119,7 +119,7 @@ def read_captures(
     header : bool, optional
         Whether the first row holds headings.
     table : str, optional
-        Which table to read from a file that holds several: the sheet, or the R object.
+        Which table to read from a file that holds several, such as the name of a sheet.
     encoding : str, optional
         The encoding of a text file, such as "cp1252".
     decimal : {".", ","}, optional

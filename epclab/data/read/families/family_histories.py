@@ -64,7 +64,7 @@ def family_histories(
     Parameters
     ----------
     records : path or DataFrame
-        The table, or a file that holds it, such as a CSV, TSV, xlsx or R file.
+        The table, or a file that holds it, such as a CSV or xlsx file. docs/data.md lists the formats.
     columns : dict of str to str, optional
         Your heading for any of id, date, age, sex, young_age, young_count and mother that is not recognised, as in
         `{"young_count": "pups"}`.
@@ -82,7 +82,7 @@ def family_histories(
     day_first : bool, optional
         Whether 04/05/2001 is in May.
     table : str, optional
-        Which table to read from a file that holds several: the sheet, or the R object.
+        Which table to read from a file that holds several, such as the name of a sheet.
     encoding : str, optional
         The encoding of a text file, such as "cp1252".
     decimal : {".", ","}, optional

@@ -62,7 +62,7 @@ def read_histories(
     Parameters
     ----------
     source : path, DataFrame, Series, array or list
-        The table, or a file that holds it, such as a MARK, E-SURGE, CSV, TSV, xlsx or R file.
+        The table, or a file that holds it, such as a CSV, xlsx or MARK file. docs/data.md lists the formats.
     last_column : {"count", "occasion"}, optional
         What the last column is, in a table without a header.
     header : bool, optional
@@ -96,7 +96,7 @@ def read_histories(
     unsurveyed : list, optional
         The labels of the occasions without a survey. An empty list confirms that every occasion had one.
     table : str, optional
-        Which table to read from a file that holds several: the sheet, or the R object.
+        Which table to read from a file that holds several, such as the name of a sheet.
     encoding : str, optional
         The encoding of a text file, such as "cp1252".
     decimal : {".", ","}, optional
