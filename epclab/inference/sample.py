@@ -70,6 +70,11 @@ def sample(
     too short give a `FitWarning`, which is kept in `.warnings`. An interrupt keeps every draw made so far, with a
     warning; a path model, whose parts are sampled in turn, just stops.
 
+    By default, probabilities are uniform and simplexes flat. Under the logit link, a coefficient is normal with mean 0
+    and sd 1.5, on centred and standardised covariates: that is the prior of the intercept at the covariates' means, and
+    of a slope per standard deviation. Columns of 0 and 1, such as groups, stay as they are. The standard deviation of
+    a random effect is uniform from 0 to 10. A path model has priors of its own.
+
     Parameters
     ----------
     model : Model or PathModel
@@ -85,8 +90,9 @@ def sample(
     seed : int, optional
         The draws depend on it, and not on `cores`. The default is a fresh one, which the result records.
     priors : dict, optional
-        Priors from `epc.priors`, by parameter name. Probabilities are uniform and simplexes flat unless these or the
-        model say otherwise.
+        Priors from `epc.priors`, by parameter name, in place of the model's own or the defaults. One that you give to a
+        coefficient applies to the raw coefficient: a slope per unit of its covariate, or the intercept where all
+        covariates are 0.
     min_captures : int
         Use 2 for data that hold only the animals that were caught at least twice.
     target_accept : float

@@ -43,9 +43,12 @@ class Model:
     observations : Step or list of Step
         The steps from states to events, in order.
     states : list of str or dict, optional
-        Names, or names with descriptions. The default is the rows of the first step.
+        Names, or names with descriptions. The default is the rows of the first transition step, which then needs a
+        row for every state, the dead too.
     events : list of str, optional
-        Names in the order of their codes, "not seen" first. The default is the columns of the last step.
+        Names in the order of their codes, starting with the one for an animal that is not seen. The default is the
+        columns of the last observation step. One of those must be called "not seen", and gets code 0; the others get
+        1, 2, and so on, in order of appearance. Check that `model.events` agrees with the codes in your data.
     entry : dict, optional
         The state, or the probabilities of states, given each first event. The likelihood is then conditional on
         first events. Not needed for events that only one state can give.
@@ -58,7 +61,8 @@ class Model:
         For each covariate that is noted at capture, the values from which a simulation draws it (and those
         of "age_at_first", which is drawn once for each animal).
     per_time : list of str, optional
-        Probabilities per unit of time, which an unequal interval raises to its length.
+        Probabilities per unit of time, such as survival, which are raised to the length of each interval. This is
+        what allows unequal intervals: without it, the model refuses data whose intervals are not all 1.
     derived : dict, optional
         Named sums, products and quotients of parameters, reported by `epc.derive`.
     reproduction : Reproduction, optional
@@ -414,11 +418,26 @@ class Model:
         return self._under(replace(self._constraints, orders=(), priors=priors))
 
     def vary(self, /, **formulas: str) -> Model:
-        """Let parameters depend on covariates through a logit (for a simplex, multinomial logit) link.
+        """Let parameters depend on covariates, through a formula such as `"~ time + sex"`.
 
-        Besides the data's covariates, a formula may use `time`, `trend`, `cohort`, `since_first`, `age` and
-        `caught_last`, and random intercepts written `(1 | time)`. `"~ 1"` makes a parameter constant again. A
-        formula may name its link first, as in `"logit ~ mass"`; `language/links.py` lists the links.
+        A covariate that is text makes groups, and one that is a number gets a slope. Besides the data's covariates,
+        a formula may use these:
+
+        - `time` (groups): the occasion. A transition goes by the start of its interval, so `phi[time=2010]` is
+          survival from 2010 to the next occasion, while `p[time=2010]` is capture in 2010.
+        - `cohort` (groups): the occasion of the animal's first capture.
+        - `caught_last` (groups "no" and "yes"): whether the animal was seen on the occasion before.
+        - `trend` (a slope): the time since the study's first occasion, so it starts at 0.
+        - `since_first` (a slope): the time since the animal's first capture, at which it is 0.
+        - `age` (a slope): `since_first` plus the covariate `age_at_first`, which the data must have.
+
+        `a + b` adds effects, `a * b` also lets them interact, and `(1 | time)` is a random intercept. The functions
+        are `log`, `exp`, `sqrt` and `abs`; `I(mass**2)` for arithmetic and comparisons; `C(site)` to take numbers as
+        groups; and `classes(age, 2, 6)` to cut them into the groups <2, 2-6 and 6+. `"~ 1"` makes a parameter
+        constant again.
+
+        A formula may name its link first, as in `"logit ~ mass"`. The logit is the default, and a simplex has the
+        multinomial logit.
 
         A formula that gives every group a value of its own makes probabilities named like `p[time=3]`. Any other
         makes coefficients named like `phi:trend`.

@@ -103,7 +103,7 @@ class Sampled:
 
     @property
     def values(self) -> dict[str, float]:
-        """The posterior means, ready for `epc.simulate`, `epc.loglik` or `model.transition`.
+        """The posterior means.
 
         Returns
         -------

@@ -267,7 +267,8 @@ class Fit(Result):
         Parameters
         ----------
         c_hat : float
-            At least 1. ``epc.goodness_of_fit(fit).c_hat`` estimates it.
+            At least 1. ``check = epc.goodness_of_fit(fit)`` estimates it. That estimate can fall below 1 by chance, so
+            give ``max(1, check.c_hat)``.
 
         Returns
         -------
