@@ -36,7 +36,8 @@ class Posterior(Sampled, Result):
     """A Bayesian fit, as `epc.sample` returns it.
 
     Shown on its own, it gives its summary and its warnings. Pass it on to `epc.derive`, `epc.demography`,
-    `epc.goodness_of_fit` or `epc.compare`, or keep it with `epc.save`.
+    `epc.goodness_of_fit` or `epc.compare`, or keep it with `epc.save`. Its `values` are ready for `epc.simulate`,
+    `epc.loglik` or `model.transition`.
 
     Attributes
     ----------
