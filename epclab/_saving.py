@@ -29,6 +29,7 @@ from epclab.inference.maximum.information import Information
 from epclab.inference.path_posterior import PathPosterior
 from epclab.inference.results.fit import Fit
 from epclab.inference.results.posterior import Posterior
+from epclab.inference.results.result import Result
 from epclab.language.model import Model, model_from_record, record_of
 from epclab.language.paths import PathModel, Regression
 
@@ -40,7 +41,7 @@ MB = 2**20
 MAX_BYTES = 4 * GB
 MAX_RECORD_BYTES = 512 * MB
 
-Saveable = Model | PathModel | Fit | Posterior | PathPosterior | Study
+Saveable = Model | PathModel | Result | PathPosterior | Study
 # The only classes that a file can name. They are saved field by field, so renaming a field changes the format.
 DATACLASSES: dict[str, type] = {
     "Fit": Fit,

@@ -154,7 +154,7 @@ class FieldDesign:
     """The study that is being planned. `options` go to `simulate`."""
 
     occasions: int
-    releases: int | Sequence[int]
+    releases: int | Sequence[int] | np.ndarray
     seed: int
     options: Mapping[str, Any]
 
@@ -185,7 +185,7 @@ def plan(
     values: Mapping[str, float] | None = None,
     *,
     occasions: int = 10,
-    releases: int | Sequence[int] = 30,
+    releases: int | Sequence[int] | np.ndarray = 30,
     capture: float | None = None,
     declining: str | None = None,
     decline: float = 0.1,

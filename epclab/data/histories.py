@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import fields
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import numpy.typing as npt
@@ -27,6 +27,9 @@ from epclab.data.places import Places, Position
 # How much of the events a notebook shows.
 ROWS_SHOWN = 6
 COLUMNS_SHOWN = 32
+
+# The user knows which it is. With None in place of Any, mypy would ask for a test before every use of the table.
+TableOrNone: TypeAlias = pd.DataFrame | Any
 
 
 class Histories:
@@ -160,7 +163,7 @@ class Histories:
         self.source = parts.source
         self.simulated = bool(parts.simulated)
         self.notes = tuple(parts.notes)
-        self.left_out = parts.left_out
+        self.left_out: TableOrNone = parts.left_out
 
         places = checks.places(parts)
         self.ids = places.ids
@@ -174,7 +177,7 @@ class Histories:
         self.occasion_covariates = _all_frozen(
             checks.occasion_covariates(parts.occasion_covariates, self.covariates, places)
         )
-        self.states = checks.states(parts.states, places)
+        self.states: TableOrNone = checks.states(parts.states, places)
         self._cache: dict[Hashable, Any] = {}
 
     def __len__(self) -> int:

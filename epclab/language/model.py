@@ -16,7 +16,7 @@ import pandas as pd
 from epclab._errors import InputError, unknown
 from epclab.language.chains import as_steps, chained, entry_by_event, event_names, product
 from epclab.language.constraints import Constraints, Trials, choice_named
-from epclab.language.expressions import Choice, Expression, Numbers, Ratio, as_expression
+from epclab.language.expressions import Choice, Computed, Expression, Numbers, Ratio, as_expression
 from epclab.language.formula import base_name
 from epclab.language.priors import Between, Prior
 from epclab.language.record import Record, from_record, to_record
@@ -525,8 +525,8 @@ class Model:
     @overload
     def rates(self, values: Mapping[str, float], at: CovariateValues | None = None) -> dict[str, float]: ...
     @overload
-    def rates(self, values: Mapping[str, Numbers], at: CovariateValues | None = None) -> Mapping[str, Numbers]: ...
-    def rates(self, values: Mapping[str, Numbers], at: CovariateValues | None = None) -> Mapping[str, Numbers]:
+    def rates(self, values: Mapping[str, Numbers], at: CovariateValues | None = None) -> dict[str, Computed]: ...
+    def rates(self, values: Mapping[str, Numbers], at: CovariateValues | None = None) -> dict[str, Computed]:
         """The value of every parameter as a probability, tied and fixed ones too.
 
         Parameters

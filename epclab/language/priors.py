@@ -21,7 +21,12 @@ def _is_positive(value: object) -> bool:
 
 
 @dataclass(frozen=True)
-class Beta:
+class Prior:
+    """Any of the priors below. With one base class, a dict that mixes them has a type that mypy can accept."""
+
+
+@dataclass(frozen=True)
+class Beta(Prior):
     """A prior for a probability, with mean a / (a + b). The larger a + b, the firmer the belief.
 
     Parameters
@@ -53,7 +58,7 @@ class Beta:
 
 
 @dataclass(frozen=True)
-class Normal:
+class Normal(Prior):
     """A prior for a coefficient. On a probability or a standard deviation it is cut off at the ends of the range.
 
     Parameters
@@ -85,7 +90,7 @@ class Normal:
 
 
 @dataclass(frozen=True)
-class Uniform:
+class Uniform(Prior):
     """A prior that is flat between two limits, for a probability, a coefficient or a standard deviation.
 
     Parameters
@@ -116,7 +121,7 @@ class Uniform:
 
 
 @dataclass(frozen=True)
-class Dirichlet:
+class Dirichlet(Prior):
     """A prior for a simplex, given under the simplex's name. A member's mean is its share of the weights.
 
     Parameters
@@ -152,7 +157,7 @@ class Dirichlet:
 
 
 @dataclass(frozen=True)
-class Between:
+class Between(Prior):
     """A prior for a probability that is uniform between two others, whichever of them is larger.
 
     When sampling, it replaces any order constraints on its parameter.
@@ -177,6 +182,3 @@ class Between:
 
     one: str
     other: str
-
-
-Prior = Beta | Normal | Uniform | Dirichlet | Between

@@ -9,12 +9,12 @@ import json
 from collections.abc import Mapping
 from dataclasses import asdict
 from fractions import Fraction
-from typing import Any, get_args
+from typing import Any
 
 from epclab.language.constraints import Constraints, Trials
 from epclab.language.expressions import Choice, Expression, Outcome, Ratio, Terms
 from epclab.language.formula import parse_formula
-from epclab.language.priors import Prior
+from epclab.language.priors import Beta, Between, Dirichlet, Normal, Prior, Uniform
 from epclab.language.rows import complete_row
 from epclab.language.statement import Reproduction, Statement, recruits_of
 from epclab.language.step import Step, unchecked_step
@@ -23,7 +23,7 @@ from epclab.language.step import Step, unchecked_step
 Record = dict[str, Any]
 CellRecord = list[Any]
 
-PRIOR_KINDS = {kind.__name__: kind for kind in get_args(Prior)}
+PRIOR_KINDS = {kind.__name__: kind for kind in (Beta, Normal, Uniform, Dirichlet, Between)}
 
 
 def to_record(statement: Statement, constraints: Constraints) -> Record:

@@ -52,7 +52,7 @@ class Reproduction:
     1.04
     """
 
-    young: Mapping[str, float | Expression]
+    young: Mapping[str, object]  # mypy takes a dict that mixes numbers and expressions for one of objects
     recruit: Row | None = None
     births: Sequence[str] = ()
 

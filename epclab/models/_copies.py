@@ -137,6 +137,6 @@ class Copies:
         return priors
 
 
-def substituted_young(young: float | Expression, replacements: Replacements) -> float | Expression:
+def substituted_young(young: object, replacements: Replacements) -> object:
     """A number of young, which is left as it is unless it depends on parameters."""
     return young.substitute(replacements) if isinstance(young, Expression) else young

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from epclab._errors import InputError
 from epclab.language.expressions import Choice, Replacements, choices_among
 from epclab.language.model import Model, constraints_of, model_of, require_model, resolved_of, statement_of
@@ -37,7 +39,9 @@ def trap_dependence(model: Model, *parameters: str) -> Model:
     return _with_term(model, parameters or capture_rates(model), "caught_last")
 
 
-def age_classes(model: Model, *parameters: str, limits: Sequence[float], age: str = "since_first") -> Model:
+def age_classes(
+    model: Model, *parameters: str, limits: Sequence[float] | np.ndarray, age: str = "since_first"
+) -> Model:
     """Let parameters differ between classes of age, or of time since first capture.
 
     Parameters

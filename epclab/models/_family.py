@@ -281,7 +281,7 @@ def family(
     *,
     breeding_by_outcome: bool = True,
     free_fates: bool = False,
-    departure: bool | tuple[float, float] = False,
+    departure: bool | Sequence[float] = False,
     both_parents: bool = False,
 ) -> Model:
     """Any species whose young stay with their mother: the survival of mothers and young, breeding and litter size.

@@ -7,8 +7,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from epclab._errors import InputError, unknown
 from epclab.data.histories import Histories
+from epclab.data.names import Labels
 from epclab.language.model import Model
 from epclab.models._beluga import beluga
 from epclab.models._catalogue import build_named, catalogue_name
@@ -39,8 +42,8 @@ class Scenario:
         The model that makes the data.
     values : dict
         The true values of its parameters.
-    occasions : int, optional
-        The number of capture occasions.
+    occasions : int or list, optional
+        The number of capture occasions, or their labels.
     releases : int or list of int, optional
         New animals on every occasion, or one number for each occasion.
     fitted : Model, optional
@@ -68,8 +71,8 @@ class Scenario:
 
     model: Model
     values: Mapping[str, float]
-    occasions: int = 15
-    releases: int | Sequence[int] = 80
+    occasions: int | Labels = 15
+    releases: int | Sequence[int] | np.ndarray = 80
     fitted: Model | None = None
     simulate_options: Mapping[str, Any] = field(default_factory=dict)
     fit_options: Mapping[str, Any] = field(default_factory=dict)

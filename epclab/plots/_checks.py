@@ -7,9 +7,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from scipy.stats import chi2
 
+from epclab._errors import InputError
 from epclab.analysis.goodness import GoodnessOfFit
 from epclab.inference.results.fit import Fit
 from epclab.inference.results.posterior import Posterior
+from epclab.inference.results.result import Result
 from epclab.plots._selection import MOST_ROWS, chosen
 from epclab.plots._style import (
     BLUE,
@@ -152,7 +154,7 @@ def _observed_and_simulated(ax: Axes, table: pd.DataFrame) -> None:
     ax.set(ylabel="count", xlim=(-0.7, len(cells) - 0.3))
 
 
-def identifiability(result: Fit | Posterior, *, ax: Axes | None = None) -> Axes:
+def identifiability(result: Result, *, ax: Axes | None = None) -> Axes:
     """Show which parameters the data say little about.
 
     For a fit, these are the correlations between the estimates, with confounded pairs crossed. For a posterior, they
@@ -178,6 +180,8 @@ def identifiability(result: Fit | Posterior, *, ax: Axes | None = None) -> Axes:
     >>> data = epc.simulate(model, {"phi": 0.7, "p": 0.5}, occasions=6, seed=1)
     >>> ax = epc.plots.identifiability(epc.fit(model.vary(phi="~ time", p="~ time"), data))
     """
+    if not isinstance(result, Fit | Posterior):
+        raise InputError(f"identifiability takes a Fit or a Posterior, not a {type(result).__name__}.")
     names = chosen(result.values, None, MOST_ROWS)
     labels = [symbol(result.model, name) for name in names]
     if isinstance(result, Posterior):

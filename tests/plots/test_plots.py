@@ -118,3 +118,8 @@ def test_estimates_in_a_list_are_asked_for_by_name():
     for results in ([fit, fit], {}):
         with pytest.raises(epc.InputError, match="a dict that names several"):
             epc.plots.estimates(results)
+
+
+def test_identifiability_needs_a_result():
+    with pytest.raises(epc.InputError, match="takes a Fit or a Posterior, not a Model"):
+        epc.plots.identifiability(CJS)

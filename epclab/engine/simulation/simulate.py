@@ -32,7 +32,7 @@ def simulate(
     covariates: Mapping[str, Covariate] | None = None,
     initial: Mapping[str, float] | None = None,
     unsurveyed: Labels = (),
-    intervals: Sequence[float] | np.ndarray | None = None,
+    intervals: float | Sequence[float] | np.ndarray | None = None,
     min_captures: int = 1,
 ) -> Histories:
     """Simulate a capture-recapture study in which the truth is known.
@@ -60,8 +60,8 @@ def simulate(
         Each state's share at first capture. The default is the model's own, or else equal shares of first events.
     unsurveyed : sequence
         The labels of occasions without a survey.
-    intervals : sequence of float, optional
-        Time from each occasion to the next. The default is 1 throughout, whatever the labels are.
+    intervals : float or sequence of float, optional
+        Time from each occasion to the next, or one time for all. The default is 1 throughout, whatever the labels are.
     min_captures : {1, 2}
         With 2, animals that were never seen again are dropped, as some field data sets do.
 

@@ -41,6 +41,9 @@ class Result(Shown):
     def values(self) -> dict[str, float]:
         raise NotImplementedError
 
+    def initial_states(self, level: float = 0.95) -> pd.DataFrame:
+        raise NotImplementedError
+
     @property
     def typical(self) -> dict[str, Any]:
         """The covariate values that are used where none are asked for.
