@@ -13,13 +13,13 @@ from scipy.special import logit
 
 import epclab as epc
 from epclab.data.histories import cache_of
-from epclab.engine.bind.given_values import vector_of
 from epclab.engine.likelihood import build_likelihood
 from epclab.inference.sampling.diagnostics import diagnostics
 from epclab.inference.space.for_maximum import space_for_maximum
 from epclab.models._beluga import CALVES, CATEGORIES
 
 PEERS = Path(__file__).parent / "peers"
+ROUNDS = 5
 GRADIENT_AIMS = {"svalbard": "41×", "beluga": "17×", "covariate": "12×"}
 BEAR = epc.models.polar_bear(ordered=False)
 
@@ -111,41 +111,46 @@ def likelihoods(folder):
         "covariate": "survival by mass, 1,200 simulated bears",
     }
     for name, (model, data, values) in cases().items():
-        case, likelihood = for_peers(name, model, data, values, folder), build_likelihood(model, data)
-        space, expected = space_for_maximum(likelihood.layout), epc.loglik(model, data, values)
-        density, point = (
-            likelihood.objective(space.tables, threads=1),
-            space.point(vector_of(likelihood.layout, values)),
-        )
-        tmb, peers = run_r("tmb.R", folder, name) if has_r("TMB") else {}, {"JAX": None}
-        assert abs(tmb.get("loglik", expected) - expected) < 1e-6, (name, tmb, expected)
-        if importlib.util.find_spec("jax"):
-            from peers.jax_models import compiled
-
-            gradient = compiled(name, case)
-            assert abs(gradient() - expected) < 1e-6, (name, gradient(), expected)
-            peers["JAX"] = seconds(gradient)
-        ours = seconds(lambda: density(point))
-        compare(
-            f"Value and gradient: {titles[name]}",
-            ours,
-            {"TMB": tmb.get("gradient"), **peers},
-            GRADIENT_AIMS[name],
-        )
+        # The programs take turns, and each keeps its best round, so that a slow spell of the machine decides nothing.
+        rounds = [one_round(name, model, data, values, folder) for _ in range(ROUNDS)]
+        best = {work: min(times[work] for times in rounds) for work in rounds[0]}
+        peers = {"TMB": best.get("TMB gradient"), "JAX": best.get("JAX gradient")}
+        compare(f"Value and gradient: {titles[name]}", best["gradient"], peers, GRADIENT_AIMS[name])
         if name == "svalbard":
-            fits(data, tmb)
+            compare("Fit with standard errors, from the data", best["fit"], {"TMB": best.get("TMB fit")}, "20×")
+            compare("The same, with tables or tape already made", best["refit"], {"TMB": best.get("TMB refit")}, "")
 
 
-def fits(data, tmb):
-    def fit(fresh):
-        if fresh:
-            cache_of(data).clear()
-        found = epc.fit(BEAR, data, starts=1)
-        return found.loglik, found.covariance
+def one_round(name, model, data, values, folder):
+    """The median seconds of each piece of work, in each program that is installed."""
+    case, likelihood = for_peers(name, model, data, values, folder), build_likelihood(model, data)
+    space, expected = space_for_maximum(likelihood.layout), epc.loglik(model, data, values)
+    density = likelihood.objective(space.tables, threads=1)
+    point = space.point(likelihood.binding.vector(values))
+    times = {"gradient": seconds(lambda: density(point))}
+    if name == "svalbard":
+        times["fit"] = seconds(lambda: fitted(data, from_the_data=True))
+        times["refit"] = seconds(lambda: fitted(data, from_the_data=False))
 
-    assert abs(fit(True)[0] - tmb.get("maximum", fit(True)[0])) < 1e-3, tmb
-    compare("Fit with standard errors, from the data", seconds(lambda: fit(True)), {"TMB": tmb.get("fit")}, "20×")
-    compare("The same, with tables or tape already made", seconds(lambda: fit(False)), {"TMB": tmb.get("refit")}, "20×")
+    if has_r("TMB"):
+        tmb = run_r("tmb.R", folder, name)
+        assert abs(tmb["loglik"] - expected) < 1e-6, (name, tmb, expected)
+        if name == "svalbard":
+            assert abs(tmb["maximum"] - epc.fit(BEAR, data, starts=1).loglik) < 1e-3, tmb
+        times |= {f"TMB {work}": tmb[work] for work in times}
+    if importlib.util.find_spec("jax"):
+        from peers.jax_models import compiled
+
+        gradient = compiled(name, case)
+        assert abs(gradient() - expected) < 1e-6, (name, gradient(), expected)
+        times["JAX gradient"] = seconds(gradient)
+    return times
+
+
+def fitted(data, from_the_data):
+    if from_the_data:
+        cache_of(data).clear()
+    return epc.fit(BEAR, data, starts=1).covariance
 
 
 def posteriors(folder, jags_draws=1000):
