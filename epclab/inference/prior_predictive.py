@@ -7,8 +7,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from epclab._errors import checked_seed, whole_number
-from epclab.data.histories import Histories
+from epclab._errors import InputError, checked_seed, whole_number
+from epclab.data.histories import Histories, require_histories
+from epclab.engine.check.unreadable import unreadable_records
 from epclab.engine.simulation.replicates import Replicator
 from epclab.inference.results.caveats import announce
 from epclab.inference.space.prior_choice import PriorChoice
@@ -59,6 +60,8 @@ def prior_predictive(
     whole_number("draws", draws, 1, 100_000)
     model = require_model(model).with_priors(priors or {})
     rng = np.random.default_rng(checked_seed(seed))
+    if problems := unreadable_records(model, require_histories(like), min_captures=1).problems:
+        raise InputError(problems)
     replicate = Replicator(model, like, 1, rng)
     layout = replicate.simulator.binding.layout
     layout.check_fixed()

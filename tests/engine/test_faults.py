@@ -44,3 +44,8 @@ def test_other_refusals():
         epc.fit(epc.models.recoveries(), epc.Histories([[1, 2, 0, 2]]))
     with pytest.raises(epc.InputError, match="No value was given for p"):
         epc.loglik(CJS, epc.Histories([[1, 0]]), {"phi": 0.5})
+
+
+def test_a_prior_predictive_check_names_an_unknown_event():
+    with pytest.raises(epc.InputError, match="animal 1, occasion 2: the model .* has no event 2"):
+        epc.prior_predictive(CJS, epc.Histories([[1, 2]]))
