@@ -20,7 +20,7 @@ SHOWN_WHOLE = 5
 EXAMPLES = 3
 # The quoted values and the numbers, in which two problems of one kind differ.
 PARTICULARS = re.compile(r"'[^']*'|\d+")
-COMPILING = "epclab: compiling the engine. This takes a few seconds, and happens once."
+COMPILING = "epclab: compiling the engine. This takes about 15 seconds, and happens once."
 
 
 class InputError(ValueError):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import contextlib
+import functools
 import hashlib
 import sys
 import threading
@@ -119,7 +120,8 @@ def _file_of(module: str) -> Path:
     return Path(str(sys.modules[module].__file__)).resolve()
 
 
-def _imported_by(source: bytes) -> list[str]:
+@functools.cache
+def _imported_by(source: bytes) -> tuple[str, ...]:
     names = []
     for statement in ast.parse(source).body:
         if isinstance(statement, ast.Import):
@@ -127,7 +129,7 @@ def _imported_by(source: bytes) -> list[str]:
         elif isinstance(statement, ast.ImportFrom):
             # What is imported from a package may itself be a module.
             names += [str(statement.module), *(f"{statement.module}.{alias.name}" for alias in statement.names)]
-    return [name for name in names if getattr(sys.modules.get(name), "__file__", None)]
+    return tuple(name for name in names if getattr(sys.modules.get(name), "__file__", None))
 
 
 class _Announcer(event.Listener):
