@@ -23,7 +23,7 @@ Signature = str | tuple[object, ...]
 
 PACKAGE = Path(__file__).resolve().parents[2]
 # A division by zero gives infinity, as in NumPy, and other threads may run meanwhile.
-KERNEL_OPTIONS = {"error_model": "numpy", "nogil": True}
+KERNEL_OPTIONS = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 # Only kernels are called from Python.
 HELPER_OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
@@ -36,7 +36,12 @@ def helper(function: Function) -> Function:
 
 
 def allocating_helper(function: Function) -> Function:
-    """A function that kernels call, and that makes arrays. It is pasted into its caller, which compiles sooner."""
+    """A function that kernels call, and that makes arrays."""
+    return numba.njit(**HELPER_OPTIONS)(function)
+
+
+def pasted(function: Function) -> Function:
+    """A function that mostly calls others. Pasting it into its caller spares the compiler a round over all of those."""
     return numba.njit(**HELPER_OPTIONS, inline="always")(function)
 
 

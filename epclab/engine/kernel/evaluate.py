@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from epclab.engine.kernel.backward import TrailSlopes, backward_pass
-from epclab.engine.kernel.compiled import allocating_helper, helper, kernel, signature_like
+from epclab.engine.kernel.compiled import allocating_helper, helper, kernel, pasted, signature_like
 from epclab.engine.kernel.forward import Trail, fill, forward_pass
 from epclab.engine.kernel.lanes import GROUP_SIZE, LaneArray, as_lanes, total, with_lane
 from epclab.engine.kernel.priors import log_prior
@@ -60,7 +60,7 @@ def evaluate(
     return density, gradient
 
 
-@allocating_helper
+@pasted
 def block_loglik(parameters: Floats, parameter_slopes: Floats, block: BlockTables, scores: Floats) -> float:
     values, slopes = zeros(block.size), zeros(block.size)
     copy(parameters, values)
@@ -75,7 +75,7 @@ def block_loglik(parameters: Floats, parameter_slopes: Floats, block: BlockTable
     return loglik
 
 
-@helper
+@pasted
 def work_out_rates(values: Floats, rates: RateTables) -> None:
     set_constants(values, rates.constants)
     add_products(values, rates.predictors)
@@ -85,7 +85,7 @@ def work_out_rates(values: Floats, rates: RateTables) -> None:
     add_products(values, rates.entries)
 
 
-@helper
+@pasted
 def rate_slopes(values: Floats, slopes: Floats, rates: RateTables) -> None:
     product_slopes(values, slopes, rates.entries)
     power_slopes(values, slopes, rates.powers)
@@ -94,7 +94,7 @@ def rate_slopes(values: Floats, slopes: Floats, rates: RateTables) -> None:
     product_slopes(values, slopes, rates.predictors)
 
 
-@allocating_helper
+@pasted
 def forward_loglik(values: Floats, slopes: Floats, tables: ForwardTables, states: int, scores: Floats) -> float:
     """The histories that are followed occasion by occasion, group after group."""
     trail, back = room_for_a_group(tables, states)
@@ -119,7 +119,7 @@ def forward_loglik(values: Floats, slopes: Floats, tables: ForwardTables, states
     return loglik
 
 
-@allocating_helper
+@pasted
 def shortcut_loglik(values: Floats, slopes: Floats, tables: ShortcutTables, scores: Floats) -> float:
     """The histories that share their work."""
     boosts, shifts = np.empty(len(tables.hops) + 1), np.empty(len(tables.hops) + 1)
