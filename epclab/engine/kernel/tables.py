@@ -209,6 +209,7 @@ class ShortcutTables(NamedTuple):
 
     width: int  # the room for one row of a matrix
     nonzero: Sequence[Entry]
+    surviving: Sequence[Entry]  # those of them after which the animal can still be seen
     gaps: Sequence[Gap]
     tails: Sequence[Gap]  # gaps that last to the end of the study: `result` and `rest` are vectors
     hops: Sequence[Hop]
@@ -274,6 +275,7 @@ NO_FORWARD = ForwardTables(
 NO_SHORTCUTS = ShortcutTables(
     width=0,
     nonzero=empty_table(Entry),
+    surviving=empty_table(Entry),
     gaps=empty_table(Gap),
     tails=empty_table(Gap),
     hops=empty_table(Hop),

@@ -52,6 +52,7 @@ def plan_shortcuts(histories: BlockHistories, templates: Templates, rates: RateW
     tables = ShortcutTables(
         width=templates.width,
         nonzero=templates.nonzero,
+        surviving=templates.surviving,
         gaps=found.gaps[: used["gaps"]].copy(),
         tails=found.tails[: used["tails"]].copy(),
         hops=found.hops[: used["hops"]].copy(),
@@ -62,11 +63,11 @@ def plan_shortcuts(histories: BlockHistories, templates: Templates, rates: RateW
 
 
 def _cost(tables: ShortcutTables, matrix_terms: int) -> float:
-    hops, entries = np.asarray(tables.hops), len(tables.nonzero)
+    hops = np.asarray(tables.hops)
     lanes_after = np.ceil((hops["stop_after"] - hops["first_after"]) / WIDTH)
     in_hops = ((hops["stop_before"] - hops["first_before"]) * lanes_after + 4).sum()
-    in_gaps = len(tables.gaps) * entries * (1 + tables.width / WIDTH)
-    in_tails = len(tables.tails) * entries
+    in_gaps = len(tables.gaps) * len(tables.surviving) * (1 + tables.width / WIDTH)
+    in_tails = len(tables.tails) * len(tables.nonzero)
     return float(
         LANES_COST * (in_hops + in_gaps) + NUMBER_COST * (in_tails + matrix_terms) + PIECE_COST * len(tables.pieces)
     )

@@ -62,6 +62,7 @@ class Templates(NamedTuple):
     inflows: Sequence[Inflow]
     arrows: Sequence[Arrow]
     nonzero: Sequence[Entry]
+    surviving: Sequence[Entry]
 
 
 @functools.lru_cache(maxsize=8)
@@ -84,6 +85,7 @@ def templates_for(
             entries[state * width + position_of[next_state]] = entry
     transition = writer.template(entries, states * width)
     inflows, arrows = _arrows_of(transition, width)
+    nonzero = _entries_of(transition, width)
 
     by_kind = {kind: writer.template(event_vector(resolved, kind), width) for kind in kinds}
     vectors = Rows(Vector)
@@ -101,7 +103,8 @@ def templates_for(
         vectors=vectors,
         inflows=inflows.finished(),
         arrows=arrows.finished(),
-        nonzero=_entries_of(transition, width),
+        nonzero=nonzero,
+        surviving=nonzero[resolved.can_be_seen_later[nonzero["next_state"]]],
     )
 
 

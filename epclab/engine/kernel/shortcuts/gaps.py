@@ -18,10 +18,13 @@ from epclab.engine.kernel.tables import Floats, ShortcutTables
 
 @helper
 def multiply_gaps(values: Floats, tables: ShortcutTables) -> None:
-    """result[i, j] = sum over k of transition[i, k] × unseen[k] × rest[k, j]"""
+    """result[i, j] = sum over k of transition[i, k] × unseen[k] × rest[k, j]
+
+    A gap ends in a sighting, so k cannot be a dead state.
+    """
     width = tables.width
     for gap in tables.gaps:
-        for entry in tables.nonzero:
+        for entry in tables.surviving:
             p_both = values[gap.transition + entry.position] * values[gap.unseen + entry.next_state]
             result_row, rest_row = gap.result + entry.state * width, gap.rest + entry.next_state * width
             for j in range(0, width, WIDTH):
@@ -32,7 +35,7 @@ def multiply_gaps(values: Floats, tables: ShortcutTables) -> None:
 def gap_slopes(values: Floats, slopes: Floats, tables: ShortcutTables) -> None:
     width = tables.width
     for gap in tables.gaps[::-1]:
-        for entry in tables.nonzero:
+        for entry in tables.surviving:
             move, unseen = gap.transition + entry.position, gap.unseen + entry.next_state
             result_row, rest_row = gap.result + entry.state * width, gap.rest + entry.next_state * width
             p_move, p_unseen = values[move], values[unseen]
