@@ -20,7 +20,7 @@ from epclab.models._beluga import CALVES, CATEGORIES
 
 PEERS = Path(__file__).parent / "peers"
 ROUNDS = 5
-GRADIENT_AIMS = {"svalbard": "41×", "beluga": "17×", "covariate": "12×"}
+GRADIENT_AIMS = {"svalbard": "41×", "beluga": "17×", "covariate": "12× TMB"}
 BEAR = epc.models.polar_bear(ordered=False)
 
 
