@@ -50,7 +50,7 @@ def kernel(signature: Signature) -> Callable[[Function], Kernel[Function]]:
     return lambda function: Kernel(function, signature)
 
 
-# For compiled code that mixes a table's unsigned numbers with ordinary ones: numba would make a float of the mix.
+# Makes an ordinary whole number of a table's unsigned one, so that a variable in compiled code keeps one type.
 signed: Callable[[int], int] = numba.int64
 
 

@@ -1,7 +1,6 @@
 """Spotting work that has been planned before.
 
-This is a dictionary from `Key` to a row number. It is a small hash table of our own, because numba's takes seconds
-longer to compile and makes the planning of large data much slower.
+This is a dictionary from `Key` to a row number: a small hash table in plain arrays, which compiled code can fill.
 """
 
 from __future__ import annotations

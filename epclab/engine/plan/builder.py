@@ -48,7 +48,7 @@ class Rows(Generic[Row]):
 
     def finished(self) -> Table:
         self._gather_singles()
-        # Joined as bytes, which is many times faster than NumPy's copying of tables field by field.
+        # The pieces have the same fields, so they can be joined as plain bytes.
         return np.frombuffer(bytearray().join(piece.data for piece in self._pieces), dtype_of(self.row))
 
 
