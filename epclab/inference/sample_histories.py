@@ -31,7 +31,7 @@ def sample_histories(problem: Problem, settings: Settings, seed: int) -> Sampled
         raise ruled_out_by_fixed_values(likelihood.data)
 
     chains = run_nuts(density, space.size, space.random_point, settings, seed)
-    points = np.array(chains.points, order="C")
+    points = chains.points
     x = np.full((*points.shape[:2], layout.size), np.nan)
     was_drawn = ~np.isnan(points[:, :, 0])  # after an interrupt, not all were
     x[was_drawn] = [space.parameters(point) for point in points[was_drawn]]

@@ -10,7 +10,7 @@ from epclab.engine.bind.binding import Binding
 from epclab.engine.bind.patterns import Distinct, distinct
 from epclab.engine.bind.records import Records
 from epclab.engine.kernel.lanes import WIDTH
-from epclab.engine.kernel.tables import NO_FORWARD, NO_SHORTCUTS, BlockTables, Piece
+from epclab.engine.kernel.tables import NO_FORWARD, NO_SHORTCUTS, BlockTables, ForwardTables, Piece, ShortcutTables
 from epclab.engine.plan.block_histories import BlockHistories, block_histories
 from epclab.engine.plan.builder import Rows
 from epclab.engine.plan.rates import RateWriter
@@ -87,13 +87,11 @@ def _cheaper_block(
         its_rates = rates.branch()
         short = plan_shortcuts(histories, templates, its_rates)
         if shortcuts or short.cost <= plain_cost:
-            tables = BlockTables(
-                its_rates.places.size, templates.states, its_rates.finished(), NO_FORWARD, short.tables
-            )
+            tables = _tables(its_rates, templates, shortcuts=short.tables)
             piece_records = chosen[short.uses["record"]].astype(np.int32)
             return Block(tables, short.cost, piece_records, piece_scores=short.uses["piece"].copy())
     plain = plan_side_by_side(histories, templates, rates)
-    tables = BlockTables(rates.places.size, templates.states, rates.finished(), plain.tables, NO_SHORTCUTS)
+    tables = _tables(rates, templates, forward=plain.tables)
     return Block(tables, plain_cost, chosen[plain.records], np.arange(len(chosen)))
 
 
@@ -112,7 +110,15 @@ def _trials_block(binding: Binding, templates: Templates) -> Block:
         pieces.add_many(
             source=vectors, tail=templates.ones, parent=0, first_state=0, stop_state=1, is_divisor=0, weight=1.0
         )
-    shortcuts = NO_SHORTCUTS._replace(pieces=pieces.finished())
-    tables = BlockTables(rates.places.size, templates.states, rates.finished(), NO_FORWARD, shortcuts)
+    tables = _tables(rates, templates, shortcuts=NO_SHORTCUTS._replace(pieces=pieces.finished()))
     nobody = np.zeros(0, int)
     return Block(tables, PIECE_COST * len(pieces), piece_records=nobody, piece_scores=nobody)
+
+
+def _tables(
+    rates: RateWriter,
+    templates: Templates,
+    forward: ForwardTables = NO_FORWARD,
+    shortcuts: ShortcutTables = NO_SHORTCUTS,
+) -> BlockTables:
+    return BlockTables(rates.places.size, templates.states, rates.finished(), forward, shortcuts)

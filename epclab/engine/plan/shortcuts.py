@@ -15,6 +15,8 @@ from epclab.engine.plan.templates import Templates
 
 # Rough nanoseconds, there and back: for one operation on lanes, one on single numbers, and one logarithm.
 LANES_COST, NUMBER_COST, PIECE_COST = 3.0, 3.0, 20.0
+# Besides its matrix, a hop takes about this many operations on lanes.
+HOP_OPERATIONS = 4
 
 
 class Shortcuts(NamedTuple):
@@ -26,9 +28,8 @@ class Shortcuts(NamedTuple):
 def plan_shortcuts(histories: BlockHistories, templates: Templates, rates: RateWriter) -> Shortcuts:
     transitions = np.full(histories.moving.shape, templates.transition.place, np.int64)
     if histories.transitions is not None:
-        transitions[histories.moving] = rates.copies(templates.transition, histories.transitions)[
-            histories.transitions.which
-        ]
+        by_variant = rates.copies(templates.transition, histories.transitions)
+        transitions[histories.moving] = by_variant[histories.transitions.which]
     given = Input(
         spans=histories.spans,
         seen=histories.seen,
@@ -65,7 +66,7 @@ def plan_shortcuts(histories: BlockHistories, templates: Templates, rates: RateW
 def _cost(tables: ShortcutTables, matrix_terms: int) -> float:
     hops = np.asarray(tables.hops)
     lanes_after = np.ceil((hops["stop_after"] - hops["first_after"]) / WIDTH)
-    in_hops = ((hops["stop_before"] - hops["first_before"]) * lanes_after + 4).sum()
+    in_hops = ((hops["stop_before"] - hops["first_before"]) * lanes_after + HOP_OPERATIONS).sum()
     in_gaps = len(tables.gaps) * len(tables.surviving) * (1 + tables.width / WIDTH)
     in_tails = len(tables.tails) * len(tables.nonzero)
     return float(

@@ -32,7 +32,9 @@ def cost_side_by_side(histories: BlockHistories, templates: Templates) -> float:
     """Rough nanoseconds for a gradient. A group takes as long as its longest history."""
     group_lengths = np.sort(_lengths(histories))[::-1][::GROUP_SIZE]
     states, factors = templates.states, len(templates.transition.shared)
-    if group_lengths[0] * GROUP_SIZE * (3 * states + factors) > LONGEST_TRAIL:
+    # For each occasion a `Trail` keeps the factors, and the event, predicted and forward vectors.
+    trail_per_occasion = GROUP_SIZE * (factors + 3 * states)
+    if group_lengths[0] * trail_per_occasion > LONGEST_TRAIL:
         return np.inf
     per_cell = ARROW_COST * len(templates.arrows) + STATE_COST * (states + factors) + CELL_COST
     return float(per_cell * GROUP_SIZE * group_lengths.sum())
@@ -54,8 +56,9 @@ def plan_side_by_side(histories: BlockHistories, templates: Templates, rates: Ra
     factor_places = np.full(leaving.shape, zeros)
     factor_places[:, 1:] = leaving[:, :-1]
 
-    longest_first = np.argsort(-_lengths(histories), kind="stable")
-    lengths, spans = _lengths(histories)[longest_first], histories.spans[longest_first]
+    lengths = _lengths(histories)
+    longest_first = np.argsort(-lengths, kind="stable")
+    lengths, spans = lengths[longest_first], histories.spans[longest_first]
     groups = _groups(lengths)
     tables = ForwardTables(
         factors=factor_count,

@@ -90,7 +90,11 @@ def templates_for(
     by_kind = {kind: writer.template(event_vector(resolved, kind), width) for kind in kinds}
     vectors = Rows(Vector)
     for kind in range(max(kinds) + 1):
-        vectors.add(Vector(by_kind[kind].place, *range_of(by_kind[kind])) if kind in by_kind else Vector(0, 0, 0))
+        if kind in by_kind:
+            first_state, stop_state = range_of(by_kind[kind])
+            vectors.add(Vector(by_kind[kind].place, first_state, stop_state))
+        else:  # no cell has this kind, so its row is never read
+            vectors.add(Vector(place=0, first_state=0, stop_state=0))
     return Templates(
         places=writer.places,
         products=writer.products,

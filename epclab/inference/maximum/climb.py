@@ -20,9 +20,12 @@ from epclab.inference.space.space import Space
 # Derivatives grow with the root of the number of animals, and these limits are per unit of that. A climb aims for the
 # first, and has converged if rounding stops it anywhere below the second.
 PRECISION, CONVERGED = 1e-7, 1e-3
-MOST_RESTARTS = MOST_RESCUES = 3
+MOST_RESTARTS = 3
+MOST_RESCUES = 3
 # A probability that is stuck at 0 or 1 starts again this far inside.
 RESCUED_TO = 0.05
+# A rescue may end this much lower in log-likelihood, and still count as the same height.
+ROUNDING = 1e-6
 
 
 class Summit(NamedTuple):
@@ -44,7 +47,7 @@ def maximise(likelihood: Likelihood, space: Space, point: np.ndarray, iterations
         if not stuck:
             break
         again = climb(likelihood, space, space.point(moved_inside(summit.x, stuck, RESCUED_TO)), iterations)
-        if not again.converged or again.loglik < summit.loglik - 1e-6:
+        if not again.converged or again.loglik < summit.loglik - ROUNDING:
             break
         summit = again
     return summit

@@ -62,11 +62,9 @@ def multiply_tails(values: Floats, tables: ShortcutTables) -> None:
 def tail_slopes(values: Floats, slopes: Floats, tables: ShortcutTables) -> None:
     for tail in tables.tails[::-1]:
         for entry in tables.nonzero:
-            move, unseen, rest = (
-                tail.transition + entry.position,
-                tail.unseen + entry.next_state,
-                tail.rest + entry.next_state,
-            )
+            move = tail.transition + entry.position
+            unseen = tail.unseen + entry.next_state
+            rest = tail.rest + entry.next_state
             p_move, p_unseen, p_rest = values[move], values[unseen], values[rest]
             slope = slopes[tail.result + entry.state]
             slopes[move] += slope * p_unseen * p_rest
