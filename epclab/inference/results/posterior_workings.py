@@ -13,6 +13,7 @@ from epclab.engine.bind.given_values import vector_of
 from epclab.inference.results.draws import Draws, draw_summary
 from epclab.inference.results.places import Place
 from epclab.inference.results.workings import Quantities, Workings
+from epclab.inference.uncertainty.fit_draws import as_columns
 from epclab.language.expressions import Choice
 from epclab.language.model import resolved_of
 
@@ -30,8 +31,7 @@ class PosteriorWorkings(Workings):
         count = int(self.chains.is_drawn.sum())
         evenly_spaced = np.linspace(0, count - 1, min(most_draws or count, count)).astype(int)
         found = quantities({name: draws[evenly_spaced] for name, draws in self.draws().items()})
-        columns = [np.broadcast_to(values, len(evenly_spaced)) for values in found.values()]
-        return draw_summary(np.column_stack(columns), pd.Index(list(found)), level)
+        return draw_summary(as_columns(found, len(evenly_spaced)), pd.Index(list(found)), level)
 
     def predicted(self, choice: Choice, places: Sequence[Place], level: float) -> pd.DataFrame:
         resolved = resolved_of(self.model)
