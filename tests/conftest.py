@@ -3,6 +3,7 @@ from pathlib import Path
 
 import matplotlib
 import pytest
+from checkout import ROOT
 from hypothesis import Phase, settings
 
 matplotlib.use("Agg")
@@ -11,7 +12,6 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("EPCLAB_DATA", ROOT.parent / "shared" / "data"))
 
 

@@ -2,16 +2,16 @@
 
 import json
 import re
-from pathlib import Path
 from typing import NamedTuple
 
 import nbformat
 import papermill
+from checkout import ROOT
 from nbformat.v4 import new_code_cell
 
 from epclab.cli.report import KernelOfThisPython
 
-NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
+NOTEBOOKS = ROOT / "notebooks"
 RECORD = "import json\nprint(json.dumps({name: float(value) for name, value in results.items()}))"
 
 

@@ -8,7 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import ROOT
+from checkout import ROOT
 
 import epclab as epc
 from epclab.analysis.goodness import GoodnessOfFit

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from conftest import ROOT
+from checkout import ROOT
 
 import epclab as epc
 from epclab.cli.main import build_parser, main

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import jedi
-from conftest import ROOT
+from checkout import ROOT
 
 import epclab as epc
 

@@ -7,7 +7,7 @@ import zipfile
 
 import nbformat
 import pytest
-from conftest import ROOT
+from checkout import ROOT
 
 import epclab as epc
 from epclab._errors import COMPILING

@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 import pytest
-from conftest import ROOT
+from checkout import ROOT
 from oracle import finite_differences
 
 import epclab as epc
