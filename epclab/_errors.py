@@ -8,7 +8,9 @@ import numbers
 import re
 import typing
 import warnings
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import SimpleNamespace, UnionType
 from typing import Literal, NamedTuple
 
@@ -97,8 +99,26 @@ class DataWarning(UserWarning):
     """
 
 
+_silenced: ContextVar[tuple[type[Warning], ...]] = ContextVar("silenced", default=())
+
+
+@contextmanager
+def silenced(category: type[Warning]) -> Iterator[None]:
+    """For a caller that shows these warnings in its own way.
+
+    Unlike a filter of `warnings`, this holds in one thread alone. A panel may answer while a cell runs in another.
+    """
+    token = _silenced.set((*_silenced.get(), category))
+    try:
+        yield
+    finally:
+        _silenced.reset(token)
+
+
 def warn(messages: Iterable[str], category: type[Warning]) -> None:
     """Warn, pointing at the user's line."""
+    if issubclass(category, _silenced.get()):
+        return
     frame = inspect.currentframe()
     level = 1
     while frame and frame.f_globals.get("__name__", "").startswith("epclab."):

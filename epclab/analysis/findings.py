@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import contextlib
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import pandas as pd
 
-from epclab._errors import FitWarning, InputError
+from epclab._errors import FitWarning, InputError, silenced
 from epclab.analysis.goodness import FAILS_BELOW, GoodnessOfFit, goodness_of_fit
 from epclab.analysis.populations import demography
 from epclab.engine.check.selection import selection_warning
@@ -70,8 +69,7 @@ class Findings:
 
 
 def findings(asked: Result, check: GoodnessOfFit, sex_ratio: float) -> Findings:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FitWarning)
+    with silenced(FitWarning):
         main = asked
         if selection_warning(asked.data, asked.min_captures):
             main = _allowing_for_selection(asked)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, overload
@@ -13,7 +12,7 @@ import numpy.typing as npt
 import pandas as pd
 from scipy.special import logit, ndtr, ndtri
 
-from epclab._errors import FitWarning, InputError, checked_seed, tail_probability, whole_number
+from epclab._errors import FitWarning, InputError, checked_seed, silenced, tail_probability, whole_number
 from epclab.data.histories import Histories
 from epclab.engine.simulation.simulate import simulate
 from epclab.inference.fit import fit
@@ -169,8 +168,7 @@ class FieldDesign:
         times = math.ceil(STAND_IN / animals)
         releases = np.multiply(self.releases, times).tolist()
         data = simulate(model, values, occasions=self.occasions, releases=releases, seed=self.seed, **self.options)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", FitWarning)
+        with silenced(FitWarning):
             found = fit(model, data, starts=1, start=values, min_captures=self.options.get("min_captures", 1))
         if not found.converged:
             raise InputError(

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import threading
 import time
-import warnings
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, NotRequired, TypedDict
@@ -13,7 +12,7 @@ from typing import Any, NamedTuple, NotRequired, TypedDict
 import numpy as np
 import pandas as pd
 
-from epclab._errors import FitWarning, InputError
+from epclab._errors import FitWarning, InputError, silenced
 from epclab.data.histories import Histories
 from epclab.inference.fit import fit
 from epclab.inference.sample import sample
@@ -111,8 +110,7 @@ def _run(replicate: Replicate, scenario: Scenario, settings: StudySettings) -> O
     options = {**scenario.fit_options, "seed": seeds.fit}
     estimate = _by_maximum_likelihood if settings.method == "ml" else _by_sampling
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", FitWarning)
+        with silenced(FitWarning):
             data = scenario.simulate(seeds.data)
             outcome["data"] = data.checksum
             fitted = estimate(model, data, options, settings)

@@ -5,12 +5,11 @@ from __future__ import annotations
 import contextlib
 import html
 from collections.abc import Iterator
-from warnings import catch_warnings, simplefilter
 
 import pandas as pd
 from IPython.display import HTML, display
 
-from epclab._errors import FitWarning, InputError
+from epclab._errors import FitWarning, InputError, silenced
 
 HEADINGS = {
     "se": "standard error",
@@ -116,8 +115,7 @@ def optional(what: str) -> Iterator[None]:
     <IPython.core.display.HTML object>
     """
     try:
-        with catch_warnings():
-            simplefilter("ignore", FitWarning)
+        with silenced(FitWarning):
             yield
     except InputError as error:
         text(f"{what}: not available. {error}")
