@@ -225,7 +225,7 @@ class Expression:
             powers = Counter(sorted(monomial, key=lambda outcome: rank.get(outcome[0].name, 0)))
             factors = [_factor_text(outcome, power, stands_alone) for outcome, power in powers.items()]
             if coefficient not in (1, -1) or not factors:
-                factors.insert(0, f"{abs(float(coefficient)):.4g}")
+                factors.insert(0, _coefficient_text(abs(float(coefficient))))
             sign = "−" if coefficient < 0 else "+"
             parts.append(f"{sign} {'·'.join(factors)}")
         return " ".join(parts).removeprefix("+ ")
@@ -372,6 +372,12 @@ def _merge_outcomes(terms: Terms, choice: Choice) -> bool:
             _add_term(terms, rest, shared)
             has_merged = True
     return has_merged
+
+
+def _coefficient_text(size: float) -> str:
+    """To four figures, unless they would make a rate that is only nearly 1 look certain."""
+    short = f"{size:.4g}"
+    return f"{size:.12g}" if short == "1" else short
 
 
 def _factor_text(outcome: Outcome, power: int, stands_alone: bool) -> str:

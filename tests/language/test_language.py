@@ -50,6 +50,10 @@ def test_a_binomial_that_sums_to_one_cancels(count):
     assert repr(whole.simplified()) == "p"
 
 
+def test_a_coefficient_that_is_nearly_one_is_not_written_as_one():
+    assert [repr(size * p) for size in (0.99996, 0.999999999, 2 / 3)] == ["0.99996·p", "0.999999999·p", "0.6667·p"]
+
+
 def test_the_rest_of_a_row_keeps_its_precision():
     step = epc.Step("twins", {"two": {"both": phi**2, "one": 2 * phi * (1 - phi), "none": ...}})
     assert step.matrix({"phi": 1 - 2**-30}).at["two", "none"] == 2**-60
