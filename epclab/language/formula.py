@@ -137,12 +137,16 @@ class Formula:
         """The first group of a factor is the reference and gets no column, unless `every_level`."""
         values = {text: factor.evaluate(covariates) for text, factor in self.factors.items()}
         self._check_size(values, rows)
-        if any(isinstance(value, pd.Categorical) for value in values.values()):
+        levels = {text: value.unique() for text, value in values.items() if isinstance(value, pd.Categorical)}
+        # A prediction for one group has a single column for each term, as numbers do. That spares it slow formulaic.
+        if levels and not (every_level and all(len(used) == 1 for used in levels.values())):
             return self._design_with_groups(values, every_level)
+        group_names = {text: f"{self.factors[text].name}[{used[0]}]" for text, used in levels.items()}
         names, columns = [], []
         for term in self.terms:
-            names.append(":".join(factor.text for factor in term) or "Intercept")
-            columns.append(math.prod([values[factor.text] for factor in term], start=np.ones(rows)))
+            names.append(":".join(group_names.get(factor.text, factor.text) for factor in term) or "Intercept")
+            numbers = [values[factor.text] for factor in term if factor.text not in levels]
+            columns.append(math.prod(numbers, start=np.ones(rows)))
         return DesignMatrix(names, np.column_stack(columns))
 
     def _design_with_groups(self, values: Covariates, every_level: bool) -> DesignMatrix:
