@@ -64,6 +64,10 @@ class Constraints:
             name = self.tied[name]
         return name
 
+    def room(self, choice: Choice) -> float:
+        """What the fixed members of a choice leave for the others."""
+        return 1 - sum(self.fixed.get(member, 0) for member in choice.members)
+
     def _released(self, choice: Choice) -> Constraints:
         """The constraints with this choice neither fixed, nor tied, nor varying."""
         return replace(

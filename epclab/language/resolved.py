@@ -318,7 +318,6 @@ class Resolved:
         fixed = self.constraints.fixed
         open_members = [member for member in simplex.members if member not in fixed]
         weights = np.array([self.statement.example.get(member, 1 / simplex.size) for member in open_members])
-        room = 1 - sum(fixed.get(member, 0) for member in simplex.members)
-        shares = room * weights / weights.sum()
+        shares = self.constraints.room(simplex) * weights / weights.sum()
         # Rounded so that 0.3 is not shown as 0.30000000000000004.
         return dict(zip(open_members, shares.round(12).tolist()))
