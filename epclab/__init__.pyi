@@ -43,4 +43,5 @@ from .language.parameters import probabilities as probabilities, probability as 
 from .language.paths import Regression as Regression
 from .language.statement import Reproduction as Reproduction
 from .language.step import Step as Step
+from .language.words import Words as Words
 from .models._scenarios import Scenario as Scenario

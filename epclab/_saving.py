@@ -30,7 +30,7 @@ from epclab.inference.path_posterior import PathPosterior
 from epclab.inference.results.fit import Fit
 from epclab.inference.results.posterior import Posterior
 from epclab.inference.results.result import Result
-from epclab.language.model import Model, model_from_record, record_of
+from epclab.language.model import Model, model_from_record, record_with_words
 from epclab.language.paths import PathModel, Regression
 
 # Format 2 adds fields that have defaults, so format 1 needs no migration.
@@ -190,7 +190,7 @@ def _packed(value: Any, arrays: list[np.ndarray]) -> Any:
         case pd.DataFrame():
             return {"frame": _packed(_pieces_of_frame(value), arrays)}
         case Model():
-            return {"model": record_of(value)}
+            return {"model": record_with_words(value)}
         case Histories():
             return {"histories": _packed([arguments_of(value), value.checksum], arrays)}
         case Mapping():  # as pairs, because JSON allows only text as a key

@@ -6,5 +6,6 @@
                       and links.py; priors.py
     both together     resolved.py: the matrices that are shown, simulated and fitted
 
-record.py saves a model, values.py and slips.py check the numbers that users give, and paths.py has the path models.
+words.py has what the panels say of a model, record.py saves it, values.py and slips.py check the numbers that users
+give, and paths.py has the path models.
 """

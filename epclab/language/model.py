@@ -24,6 +24,7 @@ from epclab.language.resolved import Resolved
 from epclab.language.statement import FIRST_CAPTURE, Reproduction, Statement, require_known
 from epclab.language.step import Step
 from epclab.language.values import CovariateValues
+from epclab.language.words import Words, checked_copy, words_record
 
 
 class Model:
@@ -74,6 +75,8 @@ class Model:
     dead : list of str, optional
         The states in which an animal is dead, for the graph and for demography. Needed only if a state that is
         never followed by a sighting, such as a spawning salmon, is taken for the wrong kind.
+    words : Words, optional
+        Names, phrases and family pictures for the panels.
 
     Examples
     --------
@@ -115,6 +118,7 @@ class Model:
         positions: Mapping[str, tuple[float, float]] | None = None,
         citation: str = "",
         dead: Sequence[str] | None = None,
+        words: Words | None = None,
     ) -> None:
         if entry is not None and initial is not None:
             raise InputError("Give a model either entry or initial, not both.")
@@ -144,6 +148,7 @@ class Model:
             positions=dict(positions or {}),
             citation=citation,
             dead=None if dead is None else _as_names(dead),
+            words=Words() if words is None else checked_copy(words),
         )
         self._statement.check()
         self._constraints = Constraints()
@@ -645,7 +650,7 @@ class Model:
         return hash((self.name, self.states, self.events))
 
     def __reduce__(self) -> tuple[Callable[[str], Model], tuple[str]]:
-        return _unpacked, (json.dumps(self._record),)
+        return _unpacked, (json.dumps(record_with_words(self)),)
 
     def _headline(self) -> str:
         return f"{self.name}: {len(self.states)} states, {len(self.events)} events; steps: {', '.join(self.steps)}"
@@ -682,8 +687,13 @@ def resolved_of(model: Model) -> Resolved:
 
 
 def record_of(model: Model) -> Record:
-    """The model as plain lists, dicts, text and numbers."""
+    """The model as plain lists, dicts, text and numbers. Models are equal if these are."""
     return model._record
+
+
+def record_with_words(model: Model) -> Record:
+    """All that is saved of a model, or sent to another process."""
+    return {**model._record, "words": words_record(model._statement.words)}
 
 
 def model_from_record(saved: Mapping[str, Any]) -> Model:

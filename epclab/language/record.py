@@ -1,6 +1,7 @@
 """A model as plain lists, dicts, text and numbers: the form in which it is saved and compared.
 
-Checkpoints know their model by a hash of its record, so even the order of the keys must stay as it is.
+Checkpoints know their model by a hash of its record, so even the order of the keys must stay as it is. A model's
+words are no part of that record: they are added to it only for saving.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from epclab.language.priors import Beta, Between, Dirichlet, Normal, Prior, Unif
 from epclab.language.rows import complete_row
 from epclab.language.statement import Reproduction, Statement, recruits_of
 from epclab.language.step import Step, unchecked_step
+from epclab.language.words import Words, checked_copy
 
 # Both hold whatever JSON can.
 Record = dict[str, Any]
@@ -117,6 +119,7 @@ def _read_statement(saved: Mapping[str, Any]) -> Statement:
         positions={state: (x, y) for state, (x, y) in saved["positions"].items()},
         citation=saved["citation"],
         dead=tuple(saved["dead"]) if "dead" in saved else None,
+        words=checked_copy(Words(**saved.get("words", {}))),
     )
 
 

@@ -6,7 +6,7 @@ import math
 import numbers
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,7 @@ from epclab._errors import InputError, listing, unknown
 from epclab.language.expressions import Choice, Expression, Ratio, as_expression, choices_among
 from epclab.language.rows import Row, complete_row
 from epclab.language.step import Step, choices_in
+from epclab.language.words import Words, check_words
 
 # The one row of the step that holds each state's share at first capture.
 FIRST_CAPTURE = "first capture"
@@ -101,6 +102,7 @@ class Statement:
     positions: Mapping[str, tuple[float, float]]
     citation: str
     dead: tuple[str, ...] | None = None
+    words: Words = field(default_factory=Words)
 
     @property
     def first_capture_steps(self) -> list[Step]:
@@ -133,6 +135,15 @@ class Statement:
         """The choice to which each parameter belongs. A plain probability is the only member of its own."""
         return {member: choice for choice in self.choices.values() for member in choice.members}
 
+    def symbol_of(self, member: str) -> str:
+        choice = self.members[member]
+        return choice.symbols[choice.members.index(member)]
+
+    def parameter_in_words(self, member: str) -> str:
+        """Its name among the model's words, or else its description, or else its own name."""
+        choice = self.members[member]
+        return self.words.parameters.get(member) or choice.descriptions[choice.members.index(member)] or member
+
     def check(self) -> None:
         """Refuse steps that share a name, and names of parameters, states or events that the model lacks."""
         titles = [step.name for step in self.all_steps]
@@ -155,6 +166,7 @@ class Statement:
             require_known("sighting event", self.entry.rows, self.events[1:])
         for step in self.first_capture_steps:
             require_known("state", step.columns, self.states)
+        check_words(self.words, [*self.transitions, *self.observations], self.members)
 
 
 def require_known(kind: str, names: Iterable[str], known: Iterable[str]) -> None:

@@ -191,18 +191,19 @@ class Step:
             table.append([texts.get(column, "0") for column in self.columns])
         return table
 
-    def _title(self) -> str:
-        return f"{self.symbol}: {self.name}" if self.symbol else self.name
-
     def __repr__(self) -> str:
-        lines = [f"{self._title()} ({len(self.rows)}×{len(self.columns)})"]
+        lines = [f"{title_of(self)} ({len(self.rows)}×{len(self.columns)})"]
         for row, cells in self._cells.items():
             fates = ", ".join(f"{column}: {cell.text(self._order)}" for column, cell in cells.items())
             lines.append(f"  {row} → {fates}")
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
-        return matrix_html(self.matrix(), self._title())
+        return matrix_html(self.matrix(), title_of(self))
+
+
+def title_of(step: Step) -> str:
+    return f"{step.symbol}: {step.name}" if step.symbol else step.name
 
 
 def unchecked_step(name: str, symbol: str, rows: Rows, columns: Sequence[str]) -> Step:
@@ -223,6 +224,11 @@ def in_model(step: Step, rates: Rates, order: Sequence[str]) -> Step:
 def choices_in(step: Step) -> list[Choice]:
     """The probabilities and simplexes that the step uses."""
     return choices_among(cell for cells in step._cells.values() for cell in cells.values())
+
+
+def possible_cells(step: Step) -> np.ndarray:
+    """Shape (rows, columns): whether the step has that cell."""
+    return np.array([[column in cells for column in step.columns] for cells in step._cells.values()])
 
 
 def substituted(step: Step, replacements: Mapping[Outcome, Expression]) -> Step:

@@ -57,7 +57,7 @@ def axes(ax: Axes | None, width: float, height: float) -> Axes:
         import matplotlib.pyplot as plt
 
         _, ax = plt.subplots(figsize=(width, height), layout="constrained")
-    return _opened(ax)
+    return open_frame(ax)
 
 
 def canvas(ax: Axes | None, width: float, height: float) -> Axes:
@@ -74,7 +74,7 @@ def panels(ax: Panels | None, count: int, columns: int = 4, width: float = 2.3, 
     grid = _new_grid(count, min(columns, count), width, height) if ax is None else np.asarray(ax).ravel()
     if len(grid) < count:
         raise InputError(f"This figure needs {count} axes, but ax holds {len(grid)}.")
-    return np.array([_opened(panel) for panel in grid[:count]])
+    return np.array([open_frame(panel) for panel in grid[:count]])
 
 
 def _new_grid(count: int, columns: int, width: float, height: float) -> np.ndarray:
@@ -88,7 +88,8 @@ def _new_grid(count: int, columns: int, width: float, height: float) -> np.ndarr
     return grid.ravel()[:count]
 
 
-def _opened(ax: Axes) -> Axes:
+def open_frame(ax: Axes) -> Axes:
+    """Without its top and right edges, as in all our figures."""
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 
@@ -129,10 +130,9 @@ def plain(text: object) -> str:
 def symbol(model: Model | PathModel, name: str) -> str:
     """A parameter's symbol, followed by its level or coefficient."""
     member = base_name(name)
-    choice = statement_of(model).members.get(member) if isinstance(model, Model) else None
-    if choice is None:
+    if not isinstance(model, Model) or member not in statement_of(model).members:
         return plain(name)
-    return plain(choice.symbols[choice.members.index(member)] + name.removeprefix(member))
+    return plain(statement_of(model).symbol_of(member) + name.removeprefix(member))
 
 
 def title_text(text: str, simulated: bool) -> str:
