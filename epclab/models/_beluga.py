@@ -11,6 +11,7 @@ from epclab.language.parameters import probabilities, probability, simplex
 from epclab.language.rows import Row
 from epclab.language.statement import Reproduction
 from epclab.language.step import Step
+from epclab.models._words.beluga import beluga_words
 
 CITATION = (
     "Himes Boor GK, McGuire TL, Warlick AJ, Taylor RL, Converse SJ, McClung JR, Stephens AD (2023). A multievent "
@@ -285,10 +286,12 @@ def beluga() -> Model:
     ['J0', 'J1-', 'J2-', 'Unk', 'alone', 'not seen']
     """
     living = _living_states()
+    year = _year()
+    survey = [_adult_detection(), _calf_detection(), _age_category()]
     return Model(
         "beluga",
-        _year(),
-        [_adult_detection(), _calf_detection(), _age_category()],
+        year,
+        survey,
         states=living | {"D": "dead"},
         events=_events(),
         initial=first_sighting(living),
@@ -296,5 +299,6 @@ def beluga() -> Model:
         derived={"birth_interval": (1 + psi_b) / psi_b, **CALF_SURVIVAL},
         reproduction=Reproduction(young={}, births=[state for state, ages in CALVES.items() if NEWBORN in ages]),
         positions=POSITIONS,
+        words=beluga_words(CALVES, [*year, *survey]),
         citation=CITATION,
     )

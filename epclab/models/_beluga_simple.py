@@ -20,6 +20,7 @@ from epclab.models._beluga import (
     psi_n,
     s_y,
 )
+from epclab.models._words.beluga import beluga_simple_words
 
 LIVING = {"NB": "non-breeder", "B": "breeder alone", "Byoy": "with newborn", "Bc1": "calf aged 1", "Bc2+": "older calf"}
 POSITIONS = {"NB": (0, 0.8), "Byoy": (1.5, 0.8), "Bc1": (3, 0.8), "Bc2+": (4.5, 0.8), "B": (3, -0.7), "D": (0, -0.7)}
@@ -108,10 +109,12 @@ def beluga_simple() -> Model:
     >>> list(chances.index[chances > 0])
     ['Byoy', 'Bc1']
     """
+    year = _year()
+    survey = _survey()
     return Model(
         "beluga, simple",
-        _year(),
-        _survey(),
+        year,
+        survey,
         states=LIVING | {"D": "dead"},
         events=["not seen", "alone", "J0", "J1-", "J1", "J1+", "J2+", "Unk"],
         initial=first_sighting(LIVING),
@@ -119,5 +122,6 @@ def beluga_simple() -> Model:
         derived=CALF_SURVIVAL,
         reproduction=Reproduction(young={}, births=["Byoy"]),
         positions=POSITIONS,
+        words=beluga_simple_words([*year, *survey]),
         citation=CITATION,
     )

@@ -11,6 +11,7 @@ from epclab.language.model import Model
 from epclab.language.parameters import identifier, probabilities, probability, simplex
 from epclab.language.rows import Row
 from epclab.language.step import Step
+from epclab.models._words.classics import BREEDING_WORDS, CJS_WORDS, multistate_words, recoveries_words
 
 CITATION = (
     "Gimenez O, Lebreton J-D, Gaillard J-M, Choquet R, Pradel R (2012). Estimating demographic parameters using hidden "
@@ -50,6 +51,7 @@ def cjs() -> Model:
         Step("capture", {"alive": {"seen": p, "not seen": ...}, "dead": "not seen"}, symbol="E"),
         example={"phi": 0.7, "p": 0.5},
         per_time=["phi"],
+        words=CJS_WORDS,
         citation=CITATION,
     )
 
@@ -108,6 +110,7 @@ def recoveries(*, live_recaptures: bool = False) -> Model:
         example=example,
         per_time=["phi"],
         positions={"alive": (0, 0), "newly dead": (1.5, 0), "dead": (3, 0)},
+        words=recoveries_words(live_recaptures),
         citation=CITATION,
     )
 
@@ -174,6 +177,7 @@ def multistate(states: int | Sequence[str] = 2) -> Model:
         example=example,
         per_time=[f"phi_{tag}" for tag in tags.values()],
         positions=_in_a_ring(sites) | {"dead": (2.6, -0.9)},
+        words=multistate_words(sites),
         citation=CITATION,
     )
 
@@ -265,5 +269,6 @@ def breeding() -> Model:
         },
         per_time=["phi_NB", "phi_B"],
         positions={"NB": (0, 0), "B": (2, 0), "D": (1, -1)},
+        words=BREEDING_WORDS,
         citation=CITATION,
     )

@@ -13,6 +13,7 @@ from epclab.language.model import Model, constraints_of, model_of, statement_of
 from epclab.language.parameters import check_name
 from epclab.language.priors import Between, Prior
 from epclab.language.statement import Statement
+from epclab.language.words import Words
 
 Setting = TypeVar("Setting")
 # In the place of a label, this stands for the parameter as it was.
@@ -87,6 +88,7 @@ class Copies:
             example={**self._inherited(self._statement.example, in_use), **(example or {})},
             per_time=tuple(per_time),
             derived=self.unaffected_derived(),
+            words=self._inherited_words(statement.words, in_use),
         )
         statement.check()
         return model_of(statement, constraints)
@@ -107,6 +109,13 @@ class Copies:
                 if base_name(heir) in in_use:
                     inherited[heir] = setting
         return inherited
+
+    def _inherited_words(self, words: Words, in_use: set[str]) -> Words:
+        names = dict(words.parameters)
+        for parameter in self.names.intersection(words.parameters):
+            for label in self.labels:
+                names.setdefault(f"{parameter}_{label}", f"{names[parameter]} ({label})")
+        return replace(words, parameters={name: names[name] for name in sorted(in_use.intersection(names))})
 
     def _inherited_ties(self, in_use: set[str]) -> dict[str, str]:
         ties = {}

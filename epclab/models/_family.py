@@ -6,7 +6,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 from epclab._errors import InputError, whole_number
 from epclab.language.expressions import Expression
@@ -15,31 +14,13 @@ from epclab.language.parameters import probability, simplex
 from epclab.language.rows import Cell, Row
 from epclab.language.statement import Reproduction
 from epclab.language.step import Step
-
-# Who cares for a litter. The letter ends the name of its state, and the words that of its event.
-ALL_CARERS = ""
-MOTHER_ONLY = "m"
-FATHER_ONLY = "f"
-CARERS_IN_WORDS = {ALL_CARERS: "", MOTHER_ONLY: ", father dead", FATHER_ONLY: ", mother dead"}
+from epclab.models._family_litter import ALL_CARERS, FATHER_ONLY, MOTHER_ONLY, Litter
+from epclab.models._words.family import family_words
 
 # Distances in the life-cycle graph.
 LANE_HEIGHT = 1.2
 YEAR_OF_CARE = 1.7
 YEAR_OF_IMMATURITY = 0.9
-
-
-class Litter(NamedTuple):
-    age: int
-    size: int
-    carers: str = ALL_CARERS
-
-    @property
-    def state(self) -> str:
-        return f"P{self.age}.{self.size}{self.carers}"
-
-    @property
-    def event(self) -> str:
-        return f"{self.size} aged {self.age}{CARERS_IN_WORDS[self.carers]}"
 
 
 def _binomial(count: int, each: Expression) -> list[Expression]:
@@ -143,7 +124,7 @@ class _Family:
         """Everyone gets a year older. A female without young ends up "alone", "raised", "lost0", "lost1" and so on."""
         rows = self._maturing()
         rows["A"] = "alone"
-        for litter in [*self.litters, *self._newborn_with_one_parent()]:
+        for litter in [*self.litters, *self.newborn_with_one_parent()]:
             if litter.age < self.care_years:
                 rows[litter.state] = self._fates_of(litter)
             elif litter.carers != FATHER_ONLY:
@@ -162,7 +143,7 @@ class _Family:
         rows[last] = "alone"
         return rows
 
-    def _newborn_with_one_parent(self) -> list[Litter]:
+    def newborn_with_one_parent(self) -> list[Litter]:
         """These arise in the survival step and are a year older by the next occasion, so they are not states."""
         litters = []
         if self.follows_fathers:
@@ -361,6 +342,7 @@ def family(
             births=[litter.state for litter in parts.litters_aged(0)],
         ),
         positions=parts.positions(),
+        words=family_words([*parts.litters, *parts.newborn_with_one_parent()], parts.immature, [*year, *field_season]),
     )
     if isinstance(departure, bool):
         return model

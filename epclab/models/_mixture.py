@@ -23,6 +23,7 @@ from epclab.language.statement import Reproduction, Statement, recruits_of
 from epclab.language.step import Step, unchecked_step
 from epclab.models._copies import Copies, substituted_young
 from epclab.models._extensions import capture_rates
+from epclab.models._words.mixture import words_in_classes
 
 # For each class, what stands in for the outcomes of the parameters that differ.
 Changes = Mapping[str, Replacements]
@@ -145,7 +146,7 @@ class _Division:
 
     def statement(self) -> Statement:
         old = self.old
-        return replace(
+        divided = replace(
             old,
             name=f"{old.name}, {len(self.labels)} classes",
             states=self.states(),
@@ -157,6 +158,7 @@ class _Division:
             dead=None if old.dead is None else tuple(self.in_each_class(old.dead, self.shared_dead)),
             positions=self.positions(),
         )
+        return replace(divided, words=words_in_classes(old, divided, self.labels))
 
     def in_each_class(self, states: Iterable[str], shared: Collection[str]) -> list[str]:
         names = [_in_class(state, label, shared) for state, label in itertools.product(states, self.labels)]

@@ -13,6 +13,7 @@ from epclab.language.priors import Between
 from epclab.language.statement import Reproduction
 from epclab.language.step import Step
 from epclab.models._departure import departure_curve, weaning_trials
+from epclab.models._words.polar_bear import polar_bear_words
 
 STATES = {
     "J2": "independent two-year-old",
@@ -257,6 +258,7 @@ def polar_bear(
         derived=_derived(year, free_fates),
         reproduction=Reproduction(young={"AS1": 1, "AS2": 2}, recruit="J2", births=("A01", "A02")),
         positions=POSITIONS,
+        words=polar_bear_words(LIVING, SIGHTINGS, siblings_together),
         citation="Cubaynes S, Aars J, Yoccoz NG, Pradel R, Wiig Ø, Ims RA, Gimenez O (2021). Modeling the demography "
         "of species providing extended parental care. Ecology and Evolution. doi:10.1002/ece3.7296",
     )

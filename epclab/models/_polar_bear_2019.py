@@ -9,6 +9,7 @@ from epclab.language.step import Step
 from epclab.models._extensions import age_classes
 from epclab.models._mixture import mixture
 from epclab.models._polar_bear import young_raised
+from epclab.models._words.polar_bear_2019 import polar_bear_2019_words
 
 STATES = {
     "Fo": "alone",
@@ -128,6 +129,7 @@ def polar_bear_2019(*, mother_age: bool = True, detection_classes: bool = True) 
         derived=young_raised(year, alone="Fo", with_one="Ft", with_two="Ft+"),
         reproduction=Reproduction(young={"Ft": 1, "Ft+": 2}, births=("Fc", "Fc+")),
         positions=POSITIONS,
+        words=polar_bear_2019_words(STATES),
         citation="Cubaynes S, Aars J, Yoccoz NG, Pradel R, Wiig Ø, Ims RA, Gimenez O (2019). Modeling the demography "
         "of species providing extended parental care. Preprint.",
     )

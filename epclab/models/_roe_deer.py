@@ -8,6 +8,7 @@ from epclab.language.rows import Row
 from epclab.language.statement import Reproduction
 from epclab.language.step import Step
 from epclab.models._classics import CITATION
+from epclab.models._words.classics import roe_deer_words
 
 STATES = {"NB": "no fawn", "B1": "one fawn", "B2": "two fawns", "B3": "three fawns"}
 # Posterior means of the paper's Table 2. Staying in a state takes the rest.
@@ -80,6 +81,7 @@ def roe_deer() -> Model:
         example=example,
         reproduction=Reproduction(young={"B1": 1, "B2": 2, "B3": 3}, recruit="NB", births=("B1", "B2", "B3")),
         positions={"NB": (0, 0), "B1": (1.8, 1), "B2": (3.6, 0), "B3": (1.8, -1), "D": (4.8, -1)},
+        words=roe_deer_words(STATES),
         citation=CITATION,
     )
     return model.vary(phi_NB="~ classes(since_first, 1, 5)", phi_B="~ classes(since_first, 5)")
