@@ -12,7 +12,8 @@ from epclab.inference.results.places import Place
 from epclab.inference.results.result import Result
 from epclab.language.model import Model, require_model, resolved_of, statement_of
 from epclab.language.statement import require_known
-from epclab.plots._draw_graph import Arrow, Positions, draw_graph
+from epclab.plots._draw_graph import Arrow, draw_graph
+from epclab.plots._layout import moves_of, state_positions
 from epclab.plots._style import BLUE, LEAST_WRITTEN, canvas, state_colours
 
 # What a graph can hold before it gets crowded.
@@ -21,10 +22,6 @@ MOST_STATES_DRAWN_LARGE = 4
 MOST_STATES_IN_A_SMALL_FIGURE = 6
 MOST_LABELLED_ARROWS = 9
 MOST_LETTERS_IN_A_LABEL = 22
-MOST_COLUMNS = 9
-MOST_IN_A_COLUMN = 5
-# Between columns of states, where rows are 1 apart.
-COLUMN_GAP = 1.6
 
 DARK = "#333333"
 PALE = "#A9B4BF"
@@ -79,8 +76,8 @@ def life_cycle(
     require_known("state", [state] if state else [], require_model(model).states)
     chances = model.transition(model.example if values is None else values, at).to_numpy()
     graph = _states(model, state, dead)
-    positions = _positions(model, graph)
-    moves = _moves(model, graph)
+    positions = state_positions(model)
+    moves = [(start, end) for start, end in moves_of(model).edges if start in graph and end in graph]
     living = resolved_of(model).living
     is_large = len(graph) > MOST_STATES_IN_A_SMALL_FIGURE
 
@@ -121,18 +118,6 @@ def _states(model: Model, picked: str | None, dead: bool | None) -> nx.DiGraph:
     return graph
 
 
-def _moves(model: Model, graph: nx.DiGraph) -> list[tuple[str, str]]:
-    """The possible moves between the states shown. That the dead stay dead goes without saying."""
-    resolved = resolved_of(model)
-    moves = []
-    for start in graph:
-        for end in resolved.transition.cells[start]:
-            stays_dead = start == end and start not in resolved.living
-            if end in graph and not stays_dead:
-                moves.append((start, end))
-    return moves
-
-
 def _in_symbols(model: Model, start: str, end: str) -> str:
     cell = resolved_of(model).transition.cells[start][end]
     text = cell.text(list(statement_of(model).choices))
@@ -159,52 +144,3 @@ def _arrow(chance: float, label: str, *, start: str, picked: str | None, is_pale
     if not is_pale:
         layer += 1
     return Arrow(colour=colour, width=0.35 + 5.5 * chance, label=label, layer=layer)
-
-
-def _positions(model: Model, graph: nx.DiGraph) -> Positions:
-    """The model's own; or else columns, if the life cycle runs from left to right; or else a circle."""
-    own = statement_of(model).positions
-    if set(graph) <= set(own):
-        return own
-    columns = _columns(model)
-    if not columns:
-        return nx.circular_layout(graph)
-
-    positions = {}
-    for column, states in columns.items():
-        for row, state in enumerate(states):
-            positions[state] = (COLUMN_GAP * column, (len(states) - 1) / 2 - row)
-
-    # The dead lie where every living state can reach them: beside a single column, and below several.
-    if len(columns) == 1:
-        x, y = COLUMN_GAP, 0.0
-    else:
-        tallest = max(len(states) for states in columns.values())
-        x, y = COLUMN_GAP / 2 * max(columns), -(tallest + 1) / 2
-    dead = [state for state in graph if state not in positions]
-    for number, state in enumerate(dead):
-        positions[state] = (x + COLUMN_GAP * number, y)
-    return positions
-
-
-def _columns(model: Model) -> dict[int, list[str]] | None:
-    """The living states by their number of steps from the first. None if they cannot be drawn well that way."""
-    resolved = resolved_of(model)
-    living = resolved.living
-    if not living:
-        return None
-    moves = nx.DiGraph()
-    for state in living:
-        moves.add_node(state)
-        moves.add_edges_from((state, later) for later in resolved.transition.cells[state] if later in living)
-    # A state that cannot be reached from the first joins it in column 0.
-    steps = dict.fromkeys(living, 0) | nx.single_source_shortest_path_length(moves, living[0])
-    if any(start != end and steps[start] == steps[end] for start, end in moves.edges):
-        return None
-
-    columns: dict[int, list[str]] = {}
-    for state in living:
-        columns.setdefault(steps[state], []).append(state)
-    if len(columns) > MOST_COLUMNS or any(len(states) > MOST_IN_A_COLUMN for states in columns.values()):
-        return None
-    return columns
