@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from epclab._errors import DataWarning, InputError, warn
+from epclab.data.inquiry import Question, ask
 
 # A doubt is a note with this opening, so it is saved and shown wherever the notes are.
 DOUBT = "Warning: "
@@ -22,14 +23,16 @@ class Account:
         if remark not in self.notes:
             self.notes.append(remark)
 
-    def doubt(self, guess: str) -> None:
-        """Record a guess that changes the numbers. It must say how to settle it."""
+    def doubt(self, guess: str, question: Question | None = None) -> None:
+        """Record a guess that changes the numbers. It must say how to settle it; `question` says so as data."""
+        ask(question, guess)
         self.note(f"{DOUBT}{self.source}: {guess}")
 
     def unused(self, argument: str, reason: str) -> None:
         self.doubt(f"{argument}= has no effect, because {reason}. Leave it out.")
 
-    def refuse(self, message: str) -> InputError:
+    def refuse(self, message: str, question: Question | None = None) -> InputError:
+        ask(question, message)
         return InputError(f"{self.source}: {message}")
 
 

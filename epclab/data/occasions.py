@@ -8,8 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from epclab._errors import listing, unknown
+from epclab.data import questions
 from epclab.data.account import Account
 from epclab.data.dates import are_short_years, are_years, dates_in, full_year, names_a_period, numbers_in
+from epclab.data.inquiry import Question
 from epclab.data.names import as_list, cell_text
 from epclab.data.parts import Parts, with_occasions
 
@@ -44,8 +46,17 @@ def _runs_over_new_year(numbers: Sequence[int]) -> bool:
     return ends_a_year and starts_a_year
 
 
-def time_order(labels: Sequence[object], account: Account, argument: str, day_first: bool | None = None) -> list[int]:
-    """The positions of some columns, earliest first. `argument` is the one with which the user can fix the order."""
+def time_order(
+    labels: Sequence[object],
+    account: Account,
+    argument: str,
+    day_first: bool | None = None,
+    headings: Sequence[str] = (),
+) -> list[int]:
+    """The positions of some columns, earliest first.
+
+    `argument` is the one with which the user can fix the order. It takes the `headings`, or else the labels.
+    """
     as_given = list(range(len(labels)))
     moments = _moments(labels, day_first)
     if moments is None or moments == sorted(moments) or _runs_over_new_year(moments):
@@ -58,7 +69,8 @@ def time_order(labels: Sequence[object], account: Account, argument: str, day_fi
     else:
         account.doubt(
             f"the columns {listing(texts, 6)} were put in the order of their numbers. To give the order yourself, "
-            f"list them in {argument}=[...]."
+            f"list them in {argument}=[...].",
+            questions.order_of_occasions(argument, [(headings or labels)[column] for column in order]),
         )
     return order
 
@@ -90,9 +102,14 @@ def settle_spacing(parts: Parts, headings: Sequence[object], day_first: bool | N
     elif all(names_a_period(cell_text(heading)) for heading in headings):
         parts.account.doubt(
             f"the occasions {listing(headings, 6)} were taken to be in order of time and one step apart. Confirm or "
-            "change that with intervals=[...], the time from each occasion to the next."
+            "change that with intervals=[...], the time from each occasion to the next.",
+            _spacing_in_steps(headings),
         )
     return parts
+
+
+def _spacing_in_steps(labels: Sequence[object]) -> Question:
+    return questions.spacing(labels, np.ones(len(labels) - 1), "any one unit")
 
 
 def doubt_uneven_days(account: Account, labels: Sequence[object], days: np.ndarray) -> None:
@@ -113,13 +130,15 @@ def _doubt_uneven_steps(account: Account, labels: Sequence[object], steps: np.nd
     if (steps <= 0).any():
         account.doubt(
             f"the occasions {shown} were kept in this order and one step apart, though their labels do not rise. "
-            "Put them in order of time, or confirm it with intervals=[...], the time from each to the next."
+            "Put them in order of time, or confirm it with intervals=[...], the time from each to the next.",
+            _spacing_in_steps(labels),
         )
     elif steps.max() > EVEN_ENOUGH * steps.min():
         lengths = listing((f"{step:.3g}" for step in steps), 100)
         account.doubt(
             f"the occasions {shown} are unevenly spaced, but were taken to be one step apart. For survival per unit "
-            f"of time, give intervals=[{lengths}] (in {unit}). To keep equal steps, give intervals=1."
+            f"of time, give intervals=[{lengths}] (in {unit}). To keep equal steps, give intervals=1.",
+            questions.spacing(labels, steps, unit),
         )
 
 

@@ -12,6 +12,9 @@ import pandas as pd
 
 from epclab.data.account import Account
 
+# The event code of an animal that was not seen.
+NOT_SEEN = 0
+
 
 @dataclass
 class Parts:

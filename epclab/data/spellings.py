@@ -10,6 +10,7 @@ from itertools import combinations
 
 from epclab._errors import listing
 from epclab.data.account import Account
+from epclab.data.inquiry import Question
 
 # Among many labels, such as colour rings, some differ by one letter by design.
 MOST_LABELS_FOR_TYPOS = 20
@@ -76,7 +77,9 @@ def look_alikes(labels: Sequence[str]) -> list[list[str]]:
     return found
 
 
-def doubt_look_alikes(account: Account, name: str, labels: Sequence[str], to_confirm: str) -> None:
+def doubt_look_alikes(
+    account: Account, name: str, labels: Sequence[str], to_confirm: str, question: Question | None = None
+) -> None:
     """`to_confirm` tells the user what to do if the groups really differ."""
     sets = []
     for alike in look_alikes(labels):
@@ -84,5 +87,6 @@ def doubt_look_alikes(account: Account, name: str, labels: Sequence[str], to_con
     if sets:
         account.doubt(
             f"in '{name}', {listing(sets, 4)} look alike but count as different groups. If they are one group, "
-            f"correct the spelling. If not, {to_confirm}."
+            f"correct the spelling. If not, {to_confirm}.",
+            question,
         )

@@ -8,4 +8,5 @@
 5. `Histories`: the layout reads the cells of each column, with the help of the other files in this folder.
 
 At each step, what is certain is recorded with `note`, a guess with `doubt`, and a toss-up is an error, from `refuse`.
+If its message names an argument, pass a `Question` too (see `../inquiry.py`): the upload panel makes a control of it.
 """

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError
+from epclab.data import questions
 from epclab.data.dates import YEAR_LAST, parse_date
 from epclab.data.read.table import NUMBER, WITH_THOUSANDS, Column, StoredAs, Table, is_missing, is_number
 
@@ -116,9 +117,9 @@ def _marks_thousands(table: Table, column: Column, mark: str, name: str) -> bool
     advice = "Say which mark is for decimals, with decimal=',' or decimal='.'."
     # Semicolons between the cells are the sign of a country that writes decimal commas.
     if mark == "," and table.separator != ";":
-        raise table.refuse(f"{doubt} {advice}")
+        raise table.refuse(f"{doubt} {advice}", questions.DECIMAL)
     if _is_decimal_mark(other_mark, texts):
-        table.doubt(f"{doubt} It was read as decimals. {advice}")
+        table.doubt(f"{doubt} It was read as decimals. {advice}", questions.DECIMAL)
     return False
 
 
@@ -156,7 +157,8 @@ def _is_day_first(table: Table, texts: Sequence[str]) -> bool:
     for (first, second), text in example_of.items():
         if first != second:
             raise table.refuse(
-                f"the date {text} could start with the day or the month. Say which, with day_first=True or False."
+                f"the date {text} could start with the day or the month. Say which, with day_first=True or False.",
+                questions.DAY_FIRST,
             )
     return False
 

@@ -12,6 +12,7 @@ from epclab._errors import listing
 from epclab.data.covariates import doubt_measurements_as_groups
 from epclab.data.names import as_list
 from epclab.data.read import cells
+from epclab.data.read.column_questions import about_column
 from epclab.data.read.table import Column, ColumnName, StoredAs, Table, is_missing, is_number
 from epclab.data.spellings import case_is_irrelevant, commonest_spellings, doubt_look_alikes, note_merged
 
@@ -71,7 +72,8 @@ def _labels(table: Table, column: Column, name: str, declared: Declared) -> np.n
     if name not in declared.confirmed:
         column = _in_one_spelling(table, column, name)
         labels = list(dict.fromkeys(text for text in column.texts if not is_missing(text)))
-        doubt_look_alikes(table, name, labels, f"confirm them with covariates=['{name}']")
+        question = about_column(table, name, f"Do the like labels in '{name}' differ?", as_typed="Yes, keep them apart")
+        doubt_look_alikes(table, name, labels, f"confirm them with covariates=['{name}']", question)
         if name not in declared.groups:
             doubt_measurements_as_groups(table, name, labels)
             _doubt_units(table, name, labels)
@@ -89,7 +91,8 @@ def _in_one_spelling(table: Table, column: Column, name: str) -> Column:
     if unsure:
         table.doubt(
             f"in '{name}', {listing(unsure, 4)} count as one group. If the letter case matters, keep them apart with "
-            f"covariates=['{name}']. If not, spell them alike."
+            f"covariates=['{name}']. If not, spell them alike.",
+            about_column(table, name, f"Does letter case matter in '{name}'?", as_typed="Yes", as_read="No"),
         )
     elif usual:
         note_merged(table, name, usual)
@@ -101,7 +104,8 @@ def _doubt_units(table: Table, name: str, labels: list[str]) -> None:
     if len(with_units) >= SEVERAL_VALUES and len(with_units) > len(labels) / 2:
         table.doubt(
             f"'{name}' holds numbers with units, such as '{with_units[0]}', so each value is a group. For a slope, "
-            f"remove the units. For groups, confirm them with groups=['{name}']."
+            f"remove the units. For groups, confirm them with groups=['{name}'].",
+            about_column(table, name, f"Does '{name}' name groups?", as_groups="Yes"),
         )
 
 
@@ -109,17 +113,22 @@ def _doubt_numbers_that_name_groups(table: Table, column: Column, name: str) -> 
     texts = {text for text in column.texts if not is_missing(text)}
     if len(texts) < SEVERAL_VALUES:
         return
+    question = about_column(
+        table, name, f"What do the numbers in '{name}' stand for?", as_groups="Groups", as_typed="Amounts"
+    )
     has_leading_zeros = any(len(text) > 1 and text.startswith("0") for text in texts)
     is_kept_as_text = column.stored_as == StoredAs.TEXT or has_leading_zeros
     if is_kept_as_text and all(text.isdecimal() for text in texts):
         table.doubt(
             f"'{name}' holds {listing(sorted(texts), 4)} as text. They were read as numbers, which make a slope. If "
-            f"they name groups, give groups=['{name}']. If not, confirm it with covariates=['{name}']."
+            f"they name groups, give groups=['{name}']. If not, confirm it with covariates=['{name}'].",
+            question,
         )
     elif name.lower() == "sex":
         table.doubt(
             f"'{name}' holds {listing(sorted(texts), 4)}. They were read as numbers, which make a slope. For a group "
-            f"each, give groups=['{name}']."
+            f"each, give groups=['{name}'].",
+            question,
         )
 
 
@@ -128,5 +137,6 @@ def _doubt_code_for_missing(table: Table, name: str, values: np.ndarray) -> None
     if len(negative) == 1 and negative[0] in CODES_FOR_MISSING:
         table.doubt(
             f"in '{name}', {negative[0]:.0f} was read as a number. If it means missing, leave those cells empty. If "
-            f"not, confirm it with covariates=['{name}']."
+            f"not, confirm it with covariates=['{name}'].",
+            about_column(table, name, f"Is {negative[0]:.0f} a real value of '{name}'?", as_typed="Yes"),
         )

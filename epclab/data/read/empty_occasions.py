@@ -7,6 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from epclab._errors import listing
+from epclab.data import questions
+from epclab.data.inquiry import offer
 from epclab.data.occasions import mark_unsurveyed
 from epclab.data.parts import Parts
 
@@ -29,11 +31,15 @@ def settle_gaps(parts: Parts, gaps: Sequence[object], unsurveyed: Sequence[objec
     mark_unsurveyed(parts, gaps)
     captures = (parts.events > 0).sum(axis=0)
     is_hardly_chance = _are_usually_many(captures) and OCCASIONS_PER_GAP * len(gaps) < len(parts.occasions)
-    if gaps and not is_hardly_chance:
+    question = questions.surveys("Why do some occasions have no record?", gaps)
+    if gaps and is_hardly_chance:
+        offer(question)
+    elif gaps:
         suggestion = gaps if len(gaps) <= MOST_LABELS_TO_SUGGEST else "[...]"
         parts.account.doubt(
             f"there is no record for {listing(gaps, 8)}, which counts as no survey. Confirm that with "
-            f"unsurveyed={suggestion}. If a survey found no one, give unsurveyed=[]."
+            f"unsurveyed={suggestion}. If a survey found no one, give unsurveyed=[].",
+            question,
         )
 
 
@@ -47,12 +53,15 @@ def note_empty_occasions(parts: Parts, *, is_settled: bool) -> None:
     silent = labels[(sightings == 0) & ~no_survey].tolist()
     if not silent:
         return
+    question = questions.surveys("Why was nothing seen on some occasions?", silent, labels[no_survey].tolist())
     if not is_settled and _are_usually_many(sightings):
         parts.account.doubt(
             f"nothing was seen on {listing(silent)}, which counts as a survey that found no one. If there was no "
-            f"survey, give unsurveyed={silent[:MOST_LABELS_TO_SUGGEST]}. If there was, give unsurveyed=[]."
+            f"survey, give unsurveyed={silent[:MOST_LABELS_TO_SUGGEST]}. If there was, give unsurveyed=[].",
+            question,
         )
     else:
+        offer(question)
         parts.account.note(
             f"Nothing was seen on: {listing(silent)}. If there was no survey, say so with unsurveyed=[...]."
         )

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import numbers
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from string import ascii_uppercase
 
 import numpy as np
 
 from epclab._errors import InputError, listing
+from epclab.data import questions
+from epclab.data.inquiry import ask, offer
 from epclab.data.limits import MAX_EVENT
 from epclab.data.read.table import MISSING, Column, Table
 
@@ -76,13 +78,24 @@ def codes_of_letters(table: Table, marks: set[str]) -> dict[str, int]:
         have_evident_order = len(letters) == 1 or ascii_uppercase.startswith("".join(letters))
         is_certain = are_in_one_case and have_evident_order
     reading = listing(f"{letter} = {code}" for letter, code in codes.items())
+    question = questions.meaning_of_marks(codes)
     if is_certain:
+        offer(question)
         table.note(f"Letters became event codes: {reading}.")
     else:
         table.doubt(
-            f"letters, in either case, became event codes: {reading}. Confirm or change that with codes={codes}."
+            f"letters, in either case, became event codes: {reading}. Confirm or change that with codes={codes}.",
+            question,
         )
     return codes
+
+
+def ask_about_strangers(code_of: Mapping[str, int | None], strangers: Collection[str], message: str) -> None:
+    """The marks that were explained are asked about too, since `codes=` takes the place of the reader's guesses."""
+    explained = {mark: code for mark, code in code_of.items() if code != plain_code(mark)}
+    highest = max((code for code in code_of.values() if code is not None), default=0)
+    codes = dict(sorted(explained.items())) | dict.fromkeys(sorted(strangers))
+    ask(questions.meaning_of_marks(codes, highest), message)
 
 
 def _is_event_code(code: object) -> bool:

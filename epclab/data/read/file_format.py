@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 from epclab._errors import check_setting, listing, unknown
+from epclab.data import questions
 from epclab.data.account import Account
 from epclab.data.read.files import File
 from epclab.data.read.groups import GivenGroups
@@ -69,5 +70,8 @@ def choose_table(names: Collection[str], wanted: str | None, account: Account, k
     if not names:
         raise account.refuse("the file holds no table.")
     if len(names) > 1:
-        raise account.refuse(f"it holds several tables ({listing(names)}). Say which {kind} to read, with table=.")
+        raise account.refuse(
+            f"it holds several tables ({listing(names)}). Say which {kind} to read, with table=.",
+            questions.which_table(names, kind),
+        )
     return next(iter(names))

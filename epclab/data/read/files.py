@@ -8,7 +8,9 @@ from functools import cached_property
 from pathlib import Path
 
 from epclab._errors import InputError
+from epclab.data import questions
 from epclab.data.account import Account
+from epclab.data.inquiry import ask, offer
 
 MEGABYTE = 2**20
 MAX_BYTES = 256 * MEGABYTE
@@ -111,7 +113,9 @@ def _evident_encoding(content: bytes) -> str | None:
 
 
 def _undecodable(name: str, read_as: str) -> InputError:
-    return InputError(f"{name}: cannot be read as {read_as}. Save it as UTF-8, or give encoding=.")
+    return Account(name).refuse(
+        f"cannot be read as {read_as}. Save it as UTF-8, or give encoding=.", questions.ENCODING
+    )
 
 
 def _decode_as(encoding: str, content: bytes, name: str) -> str:
@@ -131,12 +135,13 @@ def _decode_by_trial(content: bytes, name: str, notes: list[str]) -> str:
         # Windows-1252 text hardly ever holds a valid UTF-8 letter, so a file with both is damaged.
         if ACCENTED_LETTER_IN_UTF_8.search(content):
             line = content.count(b"\n", 0, error.start) + 1
-            raise InputError(
-                f"{name}, line {line}: the file is UTF-8 except for a character here. Retype it, or give encoding=."
-            ) from None
+            fault = f"line {line}: the file is UTF-8 except for a character here. Retype it, or give encoding=."
+            ask(questions.ENCODING, fault)
+            raise InputError(f"{name}, {fault}") from None
     try:
         text = content.decode("cp1252")
     except UnicodeDecodeError:
         raise _undecodable(name, "text") from None
+    offer(questions.ENCODING)
     notes.append("The text is not UTF-8, so it was read as Windows-1252. If accents look wrong, give encoding=.")
     return text

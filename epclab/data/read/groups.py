@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
 from epclab._errors import InputError, listing
+from epclab.data.inquiry import Question
 from epclab.data.names import as_list
-from epclab.data.read import cells
+from epclab.data.read import cells, column_questions
 from epclab.data.read.table import Column, Table
 
 # The argument `groups` as users give it: a number of groups, their labels, or labels under a covariate's name.
@@ -42,8 +43,11 @@ def _frequencies(table: Table, columns: Sequence[Column]) -> np.ndarray:
     return np.column_stack([cells.numbers(table, column, "frequency") for column in columns])
 
 
-def count_group_columns(table: Table, history: Column, after: Sequence[Column]) -> int:
-    """How many of the columns after each history are counts. If the table leaves a doubt, the user is asked."""
+def count_group_columns(table: Table, history: Column, after: Sequence[Column], later: Collection[str] = ()) -> int:
+    """How many of the columns after each history are counts. If the table leaves a doubt, the user is asked.
+
+    `later` names the covariates that are known to stand behind those columns.
+    """
     values = _frequencies(table, after)
     # Counts come first, so only the leading columns of whole numbers can be counts.
     is_whole = (values == values.round()).all(axis=0).tolist()
@@ -56,9 +60,11 @@ def count_group_columns(table: Table, history: Column, after: Sequence[Column]) 
     is_one_animal_a_line = (np.abs(values[:, :needed]).sum(axis=1) == 1).all() and history.repeats > 0
     if needed == possible or is_one_animal_a_line:
         return needed
+    choices = column_questions.counts_then_covariates(len(after), range(needed, possible + 1), later)
     raise table.refuse(
         f"each history is followed by {len(after)} numbers, which could be frequencies of groups or covariates. Say "
-        "which, with groups=['males', 'females'] (or their number) or covariates=['mass']."
+        "which, with groups=['males', 'females'] (or their number) or covariates=['mass'].",
+        Question("What are the numbers after each history?", choices),
     )
 
 

@@ -13,6 +13,7 @@ from epclab._errors import InputError
 from epclab._files import PathLike, user_path
 from epclab.data.account import Account
 from epclab.data.names import cell_text
+from epclab.data.read import column_questions
 from epclab.data.read.file_format import Format, Options
 from epclab.data.read.files import File
 from epclab.data.read.formats import FORMATS
@@ -30,6 +31,7 @@ def open_table(source: Source, options: Options, *, holds_histories: bool = Fals
     """`holds_histories` lets in the formats that can hold nothing else."""
     table = _open_file(source, options, holds_histories) if is_file_name(source) else _open_object(source, options)
     table.decimal = options.decimal
+    column_questions.show_columns(table)
     return table
 
 

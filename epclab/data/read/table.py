@@ -219,11 +219,14 @@ class Table(Account):
         found = self.called(aliases)
         return found[0] if found else None
 
-    def as_argument(self, position: int) -> str:
+    def name_of(self, position: int) -> ColumnName:
         """How the user would name a column in an argument."""
         if self.header and self.header[position]:
-            return repr(self.header[position])
-        return str(position + 1)
+            return self.header[position]
+        return position + 1
+
+    def as_argument(self, position: int) -> str:
+        return repr(self.name_of(position))
 
     def splitting_otherwise(self, chosen: int, others: Iterable[int]) -> list[int]:
         """Those of the other columns that do not group the rows as the chosen one does."""

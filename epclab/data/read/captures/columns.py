@@ -6,9 +6,11 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from epclab._errors import listing
+from epclab.data.inquiry import offer
 from epclab.data.names import as_list
 from epclab.data.read.captures.times import Times, find_times
 from epclab.data.read.clues import id_candidates, occasion_candidates
+from epclab.data.read.column_questions import is_it_the_event, one_column
 from epclab.data.read.covariate_columns import Declared
 from epclab.data.read.event_codes import could_be_events
 from epclab.data.read.table import ColumnName, Table
@@ -25,6 +27,15 @@ class Columns(NamedTuple):
     event: int | None
     others: list[int]
 
+    def in_words(self) -> dict[int, str]:
+        """The role of each column that has one, by its position."""
+        words = dict.fromkeys(self.others, "covariate")
+        words |= dict.fromkeys(self.times.date_columns, "date") | dict.fromkeys(self.times.labels, "occasion")
+        words[self.id] = "animal"
+        if self.event is not None:
+            words[self.event] = "event"
+        return words
+
 
 def find_columns(
     table: Table,
@@ -37,6 +48,8 @@ def find_columns(
     wants_dates: bool,
 ) -> Columns:
     """Those that the user did not name are looked for in turn, among the columns that are still free."""
+    for argument in ("id_column", "occasion_column", "event_column"):
+        offer(one_column(table, argument))
     named = [table.position(name) for name in (*as_list(id_column), *as_list(occasion_column), *as_list(event_column))]
     if len(set(named)) < len(named):
         raise table.refuse("id_column, occasion_column and event_column must name different columns.")
@@ -71,7 +84,8 @@ def _find_id(table: Table, free: Collection[int]) -> int:
     if rivals:
         table.doubt(
             f"'{table.heading(chosen)}' was taken for the animal's id, and not {listing(map(repr, rivals), 4)}. "
-            f"Confirm or change that with id_column={table.as_argument(chosen)}."
+            f"Confirm or change that with id_column={table.as_argument(chosen)}.",
+            one_column(table, "id_column", [chosen, *others]),
         )
     return chosen
 
@@ -81,12 +95,16 @@ def _guess_id(table: Table, free: Collection[int]) -> int:
     times = occasion_candidates(table)
     candidates = [position for position in free if position not in times]
     if not candidates:
-        raise table.refuse("no column is left to name the animals. Give id_column= and occasion_column=.")
+        raise table.refuse(
+            "no column is left to name the animals. Give id_column= and occasion_column=.",
+            one_column(table, "id_column"),
+        )
     chosen = _repeating(table, candidates)[0]
     if len(candidates) > 1:
         table.doubt(
             f"{table.heading(chosen)} was taken for the animal's id. Confirm or change that with "
-            f"id_column={table.as_argument(chosen)}."
+            f"id_column={table.as_argument(chosen)}.",
+            one_column(table, "id_column", [chosen]),
         )
     return chosen
 
@@ -99,9 +117,9 @@ def _find_event(table: Table, free: Collection[int]) -> int | None:
         advice = f"Say which it is, with event_column='{name}' or covariates=['{name}']."
         if could_be_events([table.columns[position]]):
             if position not in table.called(EVENT_NAMES):
-                table.doubt(f"'{name}' was read as the event of each capture. {advice}")
+                table.doubt(f"'{name}' was read as the event of each capture. {advice}", is_it_the_event(name))
             return position
         if position in table.called([*EVENT_NAMES, "state"]):
-            table.doubt(f"'{name}' became a covariate, and every event is 1. {advice}")
+            table.doubt(f"'{name}' became a covariate, and every event is 1. {advice}", is_it_the_event(name))
             return None
     return None

@@ -8,10 +8,13 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, listing
+from epclab.data import questions
 from epclab.data.dates import are_years
+from epclab.data.inquiry import Choice, Question, Ticks
 from epclab.data.names import BUILT_IN, RECORDED, plain_name
 from epclab.data.parts import Parts, first_captures
 from epclab.data.read.captures.places import Places
+from epclab.data.read.column_questions import as_covariates
 from epclab.data.read.covariate_columns import Declared, exact_labels, read_covariate
 from epclab.data.read.table import Table
 
@@ -57,7 +60,8 @@ def add_covariates(
         _doubt_conflicts(conflicts, parts)
     if not_kept:
         table.doubt(
-            f"to save memory, {listing(map(repr, not_kept))} were not kept. Name those you need in covariates=[...]."
+            f"to save memory, {listing(map(repr, not_kept))} were not kept. Name those you need in covariates=[...].",
+            Question("Which of these do you need?", form=Ticks("covariates", questions.items_of(not_kept), start=[])),
         )
 
 
@@ -69,7 +73,10 @@ def _values(table: Table, position: int, declared: Declared) -> np.ndarray:
         return read_covariate(table, column, name, declared)
     except InputError as error:
         cause = error.problems[0].removeprefix(table.source).lstrip(",: ")
-        table.doubt(f"'{name}' was kept as text, so it makes groups (confirm that with groups=['{name}']): {cause}")
+        question = Question(f"Does '{name}' name groups?", [Choice("Yes", {"groups": [name]})])
+        table.doubt(
+            f"'{name}' was kept as text, so it makes groups (confirm that with groups=['{name}']): {cause}", question
+        )
         return exact_labels(column)
 
 
@@ -99,9 +106,11 @@ def _one_sex_each(name: str, values: np.ndarray, places: Places, parts: Parts) -
     known = known[~known["value"].astype(str).str.lower().isin(UNKNOWN_SEX)]
     changed = _where_it_varies(known, within=["animal"])["animal"]
     if len(changed):
+        choices = [Choice("Its commonest", {}), as_covariates("Keep every value", name)]
         parts.account.doubt(
             f"these ids change sex: {listing(parts.ids[changed], 10)}. Each was given its commonest. Correct the "
-            f"records, or keep every value with covariates=['{name}']."
+            f"records, or keep every value with covariates=['{name}'].",
+            Question("Which sex has an animal whose records disagree?", choices),
         )
     votes = known.groupby(["animal", "value"], sort=False).size()
     winners = votes.sort_values(ascending=False, kind="stable").reset_index().drop_duplicates("animal")
@@ -120,7 +129,8 @@ def _is_shared_by_occasion(name: str, known: pd.DataFrame, parts: Parts, is_conf
     if agreements < ENOUGH_AGREEMENTS and not is_confirmed:
         parts.account.doubt(
             f"'{name}' is the same for all animals of an occasion, so it also applies to those not caught. Confirm "
-            f"that with covariates=['{name}']."
+            f"that with covariates=['{name}'].",
+            Question(f"Does '{name}' describe the occasion, as weather does?", [as_covariates("Yes", name)]),
         )
     return True
 
@@ -133,7 +143,8 @@ def _doubt_conflicts(conflicts: dict[str, pd.DataFrame], parts: Parts) -> None:
         examples.append(f"'{name}' of {parts.ids[first['animal']]} in {parts.occasions[first['occasion']]}{more}")
     parts.account.doubt(
         f"captures of one animal within an occasion differ in {listing(examples, 5)}. The first value was kept, and "
-        ".left_out lists the other captures. Choose with repeat_capture='first' or 'last'."
+        ".left_out lists the other captures. Choose with repeat_capture='first' or 'last'.",
+        questions.REPEAT_CAPTURE,
     )
 
 
@@ -162,7 +173,10 @@ def add_age_at_first(table: Table, free: Collection[int], places: Places, parts:
     if len(odd_animals):
         table.doubt(
             f"the '{name}' of {listing(parts.ids[odd_animals], 5)} does not grow with the years. The earliest age "
-            f"became age_at_first. If the column holds codes and not years, give groups=['{name}']."
+            f"became age_at_first. If the column holds codes and not years, give groups=['{name}'].",
+            Question(
+                f"What does '{name}' hold?", [Choice("Years", {}), Choice("Codes for groups", {"groups": [name]})]
+            ),
         )
 
 

@@ -8,11 +8,14 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import MOST_PROBLEMS, InputError
+from epclab.data import questions
+from epclab.data.inquiry import ask
 from epclab.data.parts import Parts
 from epclab.data.read.captures.places import Places
 from epclab.data.read.event_codes import (
     BLANK,
     NO_SURVEY,
+    ask_about_strangers,
     checked_codes,
     codes_of_letters,
     is_plain_sighting,
@@ -44,7 +47,10 @@ def events_of_rows(table: Table, position: int | None, codes: Mapping[str, int] 
         suggestion = explained | {text: next_code}
         return f"{fault}. Correct it, or say what it means, as in codes={suggestion}."
 
-    table.check(column, is_bad=lambda text: code_of[text] in (None, BLANK), cause=cause)
+    strangers = {mark for mark, code in code_of.items() if code in (None, BLANK)}
+    if problems := table.faults(column, is_bad=lambda text: text in strangers, cause=cause):
+        ask_about_strangers(code_of, strangers, problems[0])
+        raise InputError(problems)
     return column.map(code_of.get, np.int16)
 
 
@@ -55,7 +61,10 @@ def _codes_of_words(table: Table, marks: set[str]) -> dict[str, int]:
         return {}
     codes = {word: code for code, word in enumerate(words, 1)}
     if len(codes) > 1:
-        table.doubt(f"words became event codes in alphabetical order. Confirm or change that with codes={codes}.")
+        table.doubt(
+            f"words became event codes in alphabetical order. Confirm or change that with codes={codes}.",
+            questions.meaning_of_marks(codes),
+        )
     return codes
 
 
@@ -91,4 +100,5 @@ def _refuse_conflicts(table: Table, captures: pd.DataFrame, parts: Parts) -> Non
             f"{table.lines[capture.row_before]}. Correct one, or choose with repeat_capture='first' or 'last'."
         )
     if problems:
+        ask(questions.REPEAT_CAPTURE, problems[0])
         raise InputError(problems)

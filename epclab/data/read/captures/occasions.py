@@ -13,7 +13,9 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import MOST_PROBLEMS, InputError, listing
+from epclab.data import questions
 from epclab.data.dates import SEASONS, are_years, dates_in, month_number, numbers_in
+from epclab.data.inquiry import ask
 from epclab.data.limits import check_size
 from epclab.data.matching import positions_in
 from epclab.data.names import WORD_OR_NUMBER, as_list, cell_text
@@ -69,15 +71,16 @@ def labelled_occasions(table: Table, times: Times, animal: np.ndarray, *, order_
     if order_is_given:
         return Occasions(of_row, labels)
 
-    _refuse_slips_among_numbers(table, times.labels)
-    doubt_look_alikes(table, table.heading(times.labels[-1]), labels, "list them in occasions=[...]")
-    if order := _evident_order(labels, of_row, times.dates):
-        return Occasions(of_row, order)
-    order = _guessed_order(table, times.labels[0], labels, of_row, animal)
-    if not _are_year_and_number(table, times.labels):
+    _refuse_slips_among_numbers(table, times.labels, labels)
+    evident_order = _evident_order(labels, of_row, times.dates)
+    order = evident_order or _guessed_order(table, times.labels[0], labels, of_row, animal)
+    question = questions.order_of_occasions("occasions", order)
+    doubt_look_alikes(table, table.heading(times.labels[-1]), labels, "list them in occasions=[...]", question)
+    if not evident_order and not _are_year_and_number(table, times.labels):
         table.doubt(
             f"the occasions were put in the order {listing(order, 8)}. Confirm or change that by listing them in "
-            "occasions=[...]."
+            "occasions=[...].",
+            question,
         )
     return Occasions(of_row, order)
 
@@ -105,11 +108,11 @@ def _numbered(of_row: np.ndarray, numbers: list[int]) -> Occasions:
     return Occasions(of_row, numbers)
 
 
-def _refuse_slips_among_numbers(table: Table, positions: list[int]) -> None:
+def _refuse_slips_among_numbers(table: Table, positions: list[int], labels: list[str]) -> None:
     for column in table.columns_at(positions):
         are_mostly_numbers = column.map(str.isdecimal, bool).sum() > len(table.lines) / 2
         if are_mostly_numbers and not column.is_numeric:
-            table.check(
+            problems = table.faults(
                 column,
                 is_bad=lambda text: not text.isdecimal(),
                 cause=lambda text: (
@@ -117,6 +120,10 @@ def _refuse_slips_among_numbers(table: Table, positions: list[int]) -> None:
                     "occasions=[...]."
                 ),
             )
+            if problems:
+                shortest_first = sorted(labels, key=lambda label: (len(label), label))  # so that 9 comes before 10
+                ask(questions.order_of_occasions("occasions", shortest_first), problems[0])
+                raise InputError(problems)
 
 
 def _are_year_and_number(table: Table, positions: list[int]) -> bool:

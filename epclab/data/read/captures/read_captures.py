@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, check_setting, listing
+from epclab.data import questions
 from epclab.data.account import announce
 from epclab.data.histories import Histories, histories_of
 from epclab.data.limits import check_size
 from epclab.data.names import HISTORY_NAMES, as_list
 from epclab.data.parts import Parts, last_captures
-from epclab.data.read import cells
+from epclab.data.read import cells, column_questions
 from epclab.data.read.captures import slips
 from epclab.data.read.captures.columns import Columns, find_columns
 from epclab.data.read.captures.covariates import add_age_at_first, add_covariates, describe_covariates
@@ -170,7 +171,10 @@ def read_captures(
         wants_dates=period is not None or start is not None,
     )
     times = columns.times
-    slips.doubt_dead_animals(opened, declared.not_among(opened, columns.others), IF_DEAD)
+    column_questions.show_columns(opened, columns.in_words())
+    slips.doubt_dead_animals(
+        opened, declared.not_among(opened, columns.others), IF_DEAD, could_be_events=columns.event is None
+    )
 
     # The animal and the occasion of each row.
     rows = _read_rows(opened, columns, codes)
@@ -217,7 +221,10 @@ def _open(source: Source, options: Options) -> Table:
             table = open_table(source, replace(options, header=True))
     check_distinct_headings(table)
     if any(holds_history_strings(column) for column in table.columns_at(table.called(HISTORY_NAMES))):
-        raise table.refuse("each row holds a whole history, so read it with epc.read_histories (without --captures).")
+        raise table.refuse(
+            "each row holds a whole history, so read it with epc.read_histories (without --captures).",
+            questions.layout(questions.ANIMALS),
+        )
     return table
 
 
@@ -261,7 +268,8 @@ def _empty_parts(table: Table, rows: _Rows, labels: Sequence[object]) -> Parts:
         captures = int((rows.events > 0).sum())
         raise table.refuse(
             f"histories need captures and at least two occasions, but there are {captures:,} captures, in "
-            f"{listing(labels, 5)}. Check occasion_column=, or give period= for shorter occasions."
+            f"{listing(labels, 5)}. Check occasion_column=, or give period= for shorter occasions.",
+            column_questions.one_column(table, "occasion_column"),
         )
     animals = len(rows.caught)
     check_size(animals, len(labels), table.source)

@@ -10,8 +10,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from epclab._errors import InputError
+from epclab.data import questions
 from epclab.data.account import Account
 from epclab.data.dates import month_number
+from epclab.data.inquiry import offer
 from epclab.data.read.cells import Label
 
 Date = datetime.date
@@ -122,21 +124,27 @@ def _by_likely_season(dates: Sequence[Date], period: str | None, account: Accoun
     if is_one_long_season and start != NEW_YEAR:  # more likely two calendar years
         start = NEW_YEAR
         grouping = _by_season(dates, start)
+    periods = ["day", "week", "month"] if shortest == "day" else ["month"]
+    question = questions.grouping_of_dates(start.month, periods, is_one_season=len(grouping.labels) == 1)
+    offer(question)
     if len(grouping.labels) == 1 and period is None:
         account.doubt(
             f"all the captures are in one season, so each {shortest} with captures became an occasion. Confirm or "
-            f"change that with period='{shortest}'. The choices are day, week and month."
+            f"change that with period='{shortest}'. The choices are day, week and month.",
+            question,
         )
         return _by_short_period(dates, shortest)
     if start != NEW_YEAR:
         account.doubt(
             f"the field season seems to span New Year, so each occasion runs from 1 {calendar.month_name[start.month]} "
             f"and is named after the year in which it starts. Confirm that with season_start={start.month}. For "
-            "calendar years, give season_start=1."
+            "calendar years, give season_start=1.",
+            question,
         )
     elif not is_plain and period is None:
         account.doubt(
             "the captures do not fall in one short season, but each calendar year became one occasion. Confirm that "
-            "with period='year', or give season_start=, period='month' or a column of trapping periods."
+            "with period='year', or give season_start=, period='month' or a column of trapping periods.",
+            question,
         )
     return grouping

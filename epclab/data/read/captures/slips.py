@@ -11,12 +11,14 @@ import numpy as np
 
 from epclab._errors import listing
 from epclab.data.dates import are_years, date_in_either_order
+from epclab.data.inquiry import Choice, Question
 from epclab.data.names import WORD_OR_NUMBER
 from epclab.data.parts import Parts, first_captures
 from epclab.data.read import cells
 from epclab.data.read.captures.places import Places
 from epclab.data.read.cells import Label
 from epclab.data.read.clues import ID_WORDS, holds_years_or_dates, words_of
+from epclab.data.read.column_questions import as_covariates, is_it_the_event, one_column
 from epclab.data.read.event_codes import plain_code
 from epclab.data.read.table import ROUNDED, Table, is_missing
 
@@ -30,6 +32,9 @@ FORMER_WORDS = {"old", "new", "previous", "former", "replaced", "replacement"}
 LONG_PAUSE = 10
 A_FEW = 3
 NO_YEAR = 0
+# The events of the model of recoveries.
+ALIVE = 1
+FOUND_DEAD = 2
 
 
 def _bare_id(animal: Label) -> tuple[str, ...]:
@@ -73,16 +78,24 @@ def _speaks_of_death(text: str) -> bool:
     return not DEATH_WORDS.isdisjoint(text.lower().split())
 
 
-def doubt_dead_animals(table: Table, positions: Iterable[int], advice: str) -> None:
-    """A dead animal that counts as a live capture would raise survival. `advice` may hold {name}."""
+def doubt_dead_animals(table: Table, positions: Iterable[int], advice: str, could_be_events: bool = False) -> None:
+    """A dead animal that counts as a live capture would raise survival.
+
+    `advice` may hold {name}. `could_be_events` says that the reader could take its events from such a column.
+    """
     for position in positions:
         name = table.heading(position)
         means_dead = _says_yes if name.lower() in DEATH_WORDS else _speaks_of_death
         is_dead = table.columns[position].map(means_dead, bool)
         if is_dead.any():
+            choices = [as_covariates("Count them as live captures", name)]
+            if could_be_events:
+                codes = {text: FOUND_DEAD if means_dead(text) else ALIVE for text in table.columns[position].texts}
+                choices.insert(0, Choice("They were found dead", {"event_column": name, "codes": codes}))
             table.doubt(
                 f"by '{name}', the animal on {table.unit} {listing(table.lines[is_dead], 5)} was dead, but that counts "
-                f"as a live capture. {advice.format(name=name)} To go on as it is, give covariates=['{name}']."
+                f"as a live capture. {advice.format(name=name)} To go on as it is, give covariates=['{name}'].",
+                Question(f"What of the animals that '{name}' calls dead?", choices),
             )
 
 
@@ -91,7 +104,8 @@ def doubt_ids_without_recaptures(table: Table, position: int, parts: Parts) -> N
     if (parts.events > 0).sum(axis=1).max() == 1:
         table.doubt(
             f"no animal was caught on two occasions. If '{table.heading(position)}' does name the animals, confirm "
-            f"it with id_column={table.as_argument(position)}."
+            f"it with id_column={table.as_argument(position)}.",
+            one_column(table, "id_column", [position]),
         )
 
 
@@ -130,7 +144,8 @@ def _doubt_markings_without_a_row(table: Table, position: int, places: Places, p
         table.doubt(
             f"by '{name}', some animals were marked before their first row, as on {table.unit} {line}. "
             "Their histories start at that row. For the marking to count as a capture, give it a row of its own. To go "
-            f"on as it is, give covariates=['{name}']."
+            f"on as it is, give covariates=['{name}'].",
+            Question(f"May histories start later than '{name}'?", [as_covariates("Yes, at the first row", name)]),
         )
 
 
@@ -146,7 +161,8 @@ def _doubt_replaced_marks(table: Table, position: int, places: Places, parts: Pa
         name = table.heading(position)
         table.doubt(
             f"by '{name}', {listing(dict.fromkeys(pairs), 4)} may be one animal with a new mark, but they count as "
-            f"two. If so, give its rows one id. If not, confirm it with covariates=['{name}']."
+            f"two. If so, give its rows one id. If not, confirm it with covariates=['{name}'].",
+            Question(f"Are the animals that '{name}' links different ones?", [as_covariates("Yes", name)]),
         )
 
 
@@ -156,7 +172,8 @@ def _doubt_rows_without_a_capture(table: Table, position: int) -> None:
         name = table.heading(position)
         table.doubt(
             f"every row counts as a capture, so no animal was ever missed. If '{name}' says whether it was seen, give "
-            f"event_column='{name}'. If not, confirm it with covariates=['{name}']."
+            f"event_column='{name}'. If not, confirm it with covariates=['{name}'].",
+            is_it_the_event(name),
         )
 
 

@@ -7,19 +7,23 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError, listing
+from epclab.data import questions
 from epclab.data.dates import full_year, month_number
+from epclab.data.inquiry import Choice
 from epclab.data.names import as_list
 from epclab.data.read import cells, clues
+from epclab.data.read.column_questions import one_column
 from epclab.data.read.table import ColumnName, Table, is_missing
 
 DATE_PARTS = ("year", "month", "day")
 DIGITS_OF_A_YEAR = 4
+AS_HISTORIES = Choice("None: each row is a whole history", questions.ANIMALS.arguments)
 
 
 @dataclass
@@ -81,7 +85,8 @@ def _guessed(table: Table, free: Collection[int], day_first: bool | None, wants_
     if rivals := table.splitting_otherwise(chosen, others):
         table.doubt(
             f"the occasions were taken from {table.heading(chosen)}, and not from {table.heading(rivals[0])}. Confirm "
-            f"or change that with occasion_column={table.as_argument(chosen)}."
+            f"or change that with occasion_column={table.as_argument(chosen)}.",
+            one_column(table, "occasion_column", [chosen, *rivals]),
         )
     if chosen in dated:
         times = _from_dates(table, [chosen], day_first)
@@ -100,7 +105,8 @@ def _candidates(table: Table, free: Collection[int]) -> list[int]:
         return list(free)
     raise table.refuse(
         f"cannot tell which column says when each capture was, among {listing(table.headings(free), 12)}. Name "
-        "it with occasion_column=. If each row holds an animal's whole history, use epc.read_histories."
+        "it with occasion_column=. If each row holds an animal's whole history, use epc.read_histories.",
+        replace(one_column(table, "occasion_column"), choices=[AS_HISTORIES]),
     )
 
 
@@ -180,9 +186,14 @@ def _period_labels(table: Table, periods: list[int], years: list[int]) -> list[i
         labels = [years[0], period]
     if rivals := table.splitting_otherwise(period, other_periods + years[:1]):
         chosen = listing(table.as_argument(position) for position in labels)
+        question = one_column(table, "occasion_column", [period, *rivals])
+        if len(labels) > 1:
+            together = Choice(" with ".join(table.headings(labels)), {"occasion_column": table.headings(labels)})
+            question = replace(question, choices=[together, *question.choices])
         table.doubt(
             f"the occasions were taken from {chosen}. Confirm that with occasion_column=[{chosen}], or choose "
-            f"another, as in occasion_column={table.as_argument(rivals[0])}."
+            f"another, as in occasion_column={table.as_argument(rivals[0])}.",
+            question,
         )
     return labels
 

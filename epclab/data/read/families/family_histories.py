@@ -12,8 +12,10 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import check_setting, listing, whole_number
+from epclab.data import questions
 from epclab.data.account import announce
 from epclab.data.histories import Histories, histories_of
+from epclab.data.inquiry import Choice, Question, offer
 from epclab.data.limits import check_size
 from epclab.data.parts import Parts
 from epclab.data.read.captures import slips
@@ -28,6 +30,11 @@ from epclab.data.read.sources import Source, open_table
 from epclab.data.read.table import ColumnName, Table
 
 IF_DEAD = "The family models know only live captures, so remove such rows."
+SETTINGS_ON_OFFER = {
+    "litter_size": ("How many young has the largest litter?", range(1, 5)),
+    "care_years": ("At what age do the young leave their mother?", range(6)),
+    "first_breeding_age": ("At what age can a female first have young?", range(1, 16)),
+}
 
 
 class _Biology(NamedTuple):
@@ -138,6 +145,7 @@ def family_histories(
     opened = open_table(records, options)
     declared = Declared.of(opened, groups, covariates)
     positions = find_columns(opened, columns or {})
+    _offer_settings(biology)
     first_day = None if season_start is None else checked_season_start(season_start)
     rows = standard_records(opened, positions, day_first, first_day)
     doubt_changes_of_sex(opened, rows)
@@ -160,6 +168,16 @@ def family_histories(
     data = histories_of(parts)
     announce(data.notes)
     return data
+
+
+def _offer_settings(biology: _Biology) -> None:
+    for argument, (words, values) in SETTINGS_ON_OFFER.items():
+        current = getattr(biology, argument)
+        choices = {value: Choice(str(value), {argument: value}) for value in (current, *values)}
+        offer(Question(words, [choices.pop(current)], list(choices.values())))
+    offer(questions.REPEAT_CAPTURE)
+    starts = {"At the age when young leave": "age", "Once she is seen without her mother": "independence"}
+    offer(questions.one_of("When does a female's own history start?", "start", starts))
 
 
 def _has_young(rows: pd.DataFrame) -> pd.Series:

@@ -5,13 +5,17 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from epclab._errors import MOST_PROBLEMS, InputError, listing, unknown
+from epclab.data import questions
+from epclab.data.inquiry import Choice, Item, Menus, Question, offer
 from epclab.data.read import cells
 from epclab.data.read.captures.seasons import NEW_YEAR, MonthAndDay, day_since_new_year, likely_season_start, season_of
+from epclab.data.read.column_questions import column_items, show_columns
 from epclab.data.read.table import NUMBER, Table, is_missing
 
 USUAL_NAMES = {
@@ -22,6 +26,15 @@ USUAL_NAMES = {
     "young_age": ("young_age", "cub_status", "cub_age"),
     "young_count": ("young_count", "young_number", "cub_number", "n_young", "n_cubs", "cubs"),
     "mother": ("mother", "mother_id", "id_mat"),
+}
+ROLES_IN_WORDS = {
+    "id": "animal",
+    "date": "date",
+    "age": "her age",
+    "sex": "sex",
+    "young_age": "age of the young",
+    "young_count": "number of young",
+    "mother": "her mother",
 }
 NEEDED = ("id", "date", "age", "young_age", "young_count")
 # Ages are numbers. An adult is older than any age that matters, and a subadult has no age that could be used.
@@ -35,6 +48,7 @@ AGE_WORDS = {
     **dict.fromkeys(["sa", "subad", "subadult"], SUBADULT),
     **dict.fromkeys(["n", "no", "none", "alone"], np.nan),
 }
+WITHOUT_YOUNG = Choice("The table says nothing of young", questions.CAPTURES.arguments)
 SEXES = {"f": "female", "female": "female", "m": "male", "male": "male", "u": "", "unknown": "", "?": ""}
 
 
@@ -63,18 +77,32 @@ def find_columns(table: Table, columns: Mapping[str, str]) -> dict[str, int]:
         if position is not None:
             positions[role] = position
     absent = [role for role in NEEDED if role not in positions]
+    question = _which_columns(table, [role for role in USUAL_NAMES if role not in positions])
     if absent:
         raise table.refuse(
             f"found no column for {listing(absent)} among {listing(table.header or [])}. Name it, as in "
             f"columns={{'{absent[0]}': 'your heading'}}. For captures without young, use epc.read_captures "
-            "(--captures)."
+            "(--captures).",
+            replace(question, choices=[WITHOUT_YOUNG]),
         )
+    if len(positions) < len(USUAL_NAMES):
+        offer(question)
+    covariates = {position: "covariate" for position, name in enumerate(table.header or []) if name}
+    show_columns(table, covariates | {position: ROLES_IN_WORDS[role] for role, position in positions.items()})
     used = listing(f"{role} = {table.heading(position)}" for role, position in positions.items())
     if "sex" in positions:
         table.note(f"Columns: {used}.")
     else:
         table.note(f"Columns: {used}. With no column for sex, all count as female.")
     return positions
+
+
+def _which_columns(table: Table, roles: list[str]) -> Question:
+    items = [Item(ROLES_IN_WORDS[role] + ("" if role in NEEDED else " (if any)"), role) for role in roles]
+    return Question(
+        "Which column holds each of these?",
+        form=Menus("columns", items, column_items(table), start=[None] * len(items)),
+    )
 
 
 def _check_cells(table: Table, positions: Mapping[str, int]) -> None:
@@ -102,10 +130,13 @@ def _check_cells(table: Table, positions: Mapping[str, int]) -> None:
 
 def _doubt_calendar_years(table: Table, dates: np.ndarray) -> None:
     likely = likely_season_start(dates.tolist()).start
+    question = questions.grouping_of_dates(likely.month)
+    offer(question)
     if likely != NEW_YEAR:
         table.doubt(
             "each calendar year became an occasion, but the field season seems to span New Year. To keep each season "
-            f"whole, give season_start={likely.month}. For calendar years, confirm it with season_start=1."
+            f"whole, give season_start={likely.month}. For calendar years, confirm it with season_start=1.",
+            question,
         )
 
 

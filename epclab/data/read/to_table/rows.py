@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epclab._errors import MOST_PROBLEMS, InputError, listing
+from epclab.data import questions
 from epclab.data.account import Account
 from epclab.data.names import ID_NAMES, plain_name
 from epclab.data.read.table import Column, StoredAs, Table, check_cells
@@ -106,10 +107,12 @@ def _decide_header(first: Row, below: Sequence[Row], account: Account) -> bool:
     if headers.counts_up(first):
         question = f"the first row, {listing(first, 6)}, could be a header or a history."
         if sum(cell.isdecimal() for cell in first) >= LONG_COUNT_UP:
-            raise account.refuse(f"{question} Say which, with header=True or header=False.")
+            raise account.refuse(f"{question} Say which, with header=True or header=False.", questions.HEADER)
         # If its last number were an event, other animals would have it too.
         if not any(first[-1] in row for row in below):
-            account.doubt(f"{question} It was read as a history. Say which, with header=True or header=False.")
+            account.doubt(
+                f"{question} It was read as a history. Say which, with header=True or header=False.", questions.HEADER
+            )
     return False
 
 

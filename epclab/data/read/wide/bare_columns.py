@@ -7,12 +7,14 @@ from __future__ import annotations
 
 import re
 
-from epclab.data.read import cells
+from epclab.data.inquiry import Choice, Question
+from epclab.data.read import cells, column_questions
 from epclab.data.read.clues import holds_years_or_dates
 from epclab.data.read.groups import columns_needed, count_group_columns, named_groups
 from epclab.data.read.history_strings import has_shape_of_histories, holds_history_strings
 from epclab.data.read.table import Column, Table, is_missing
-from epclab.data.read.wide.roles import USE_READ_CAPTURES, Hints, Roles, numbered
+from epclab.data.read.wide.roles import IS_IT_CAPTURES, USE_READ_CAPTURES, Hints, Roles, numbered
+from epclab.data.read.wide.second_look import MOST_GROUPS
 
 # With more rows than this, a column of events has to repeat itself.
 MOST_EVENT_CODES = 12
@@ -80,7 +82,8 @@ def _refuse_captures(table: Table, free: list[int]) -> None:
         if position > 0 and holds_years_or_dates(table.columns[position]) and first.repeats:
             raise table.refuse(
                 f"column {position + 1} holds years or dates. If each row is one capture, {USE_READ_CAPTURES} If the "
-                "column is a covariate, add a header."
+                "column is a covariate, add a header.",
+                IS_IT_CAPTURES,
             )
 
 
@@ -121,7 +124,7 @@ def _take_id_or_history(table: Table, roles: Roles, free: list[int]) -> None:
     elif roles.id is None and _is_id(first, after):
         roles.id = free.pop(0)
     elif roles.id is None and not first.repeats:
-        _refuse_possible_ids(table, first)
+        _refuse_possible_ids(table, first, roles, free)
 
 
 def _is_id_before_history(first: Column, after: list[Column]) -> bool:
@@ -158,16 +161,26 @@ def _is_history(first: Column, after: list[Column]) -> bool:
     return has_shape and first.repeats > 0 and not next_has_long_codes
 
 
-def _refuse_possible_ids(table: Table, first: Column) -> None:
+def _refuse_possible_ids(table: Table, first: Column, roles: Roles, free: list[int]) -> None:
     """For a first column that never repeats."""
+    words = "What does the first column hold?"
+    as_ids = Choice("The names of the animals", {"id_column": 1})
     if has_shape_of_histories(first):
+        numbers = len(free) - 1
+        ways = column_questions.counts_then_covariates(numbers, range(1, numbers + 1), roles.others)
+        as_histories = [Choice(f"Whole histories. {way.words}", way.arguments) for way in ways]
         raise table.refuse(
             f"the first column, with values such as {first.texts[0]}, could hold ids or whole histories. For ids, give "
             "id_column=1. For histories, say what the numbers after them are, with groups=['males', 'females'] (or "
-            "their number) or covariates=['mass']."
+            "their number) or covariates=['mass'].",
+            Question(words, [as_ids, *as_histories]),
         )
     if len(table.lines) > MOST_EVENT_CODES:
-        raise table.refuse("the first column never repeats, so it may hold ids. If it does, give id_column=1.")
+        as_occasion = column_questions.as_histories(table, "An occasion", free)
+        raise table.refuse(
+            "the first column never repeats, so it may hold ids. If it does, give id_column=1.",
+            Question(words, [as_ids, as_occasion]),
+        )
 
 
 def _take_numbers_after_history(table: Table, roles: Roles, free: list[int], history: Column, hints: Hints) -> None:
@@ -177,7 +190,7 @@ def _take_numbers_after_history(table: Table, roles: Roles, free: list[int], his
     elif len(free) <= 1 or hints.covariates is not None:
         counts = len(free)
     else:
-        counts = count_group_columns(table, history, table.columns_at(free))
+        counts = count_group_columns(table, history, table.columns_at(free), later=roles.others)
     if counts == 1:
         roles.count = free[0]
     elif counts > 1:
@@ -205,7 +218,13 @@ def _last_is_count(table: Table, columns: list[Column], last_column: str | None)
     if has_zeros and not is_beyond_events:
         table.note("The last column is an occasion: it holds zeros.")
         return False
+    group_numbers = range(2, min(MOST_GROUPS, len(columns) - FEWEST_OCCASIONS) + 1)
+    by_group = [
+        Choice(f"The last {groups} count the animals of {groups} groups", {"groups": groups})
+        for groups in group_numbers
+    ]
     raise table.refuse(
         "the last column could be an occasion or the number of animals with that history. Say which, with "
-        "last_column='count' or last_column='occasion'. For a column of counts for each group, give groups=[...]."
+        "last_column='count' or last_column='occasion'. For a column of counts for each group, give groups=[...].",
+        column_questions.last_column(by_group),
     )

@@ -69,7 +69,7 @@ def in_time_order(table: Table, family: Family, day_first: bool | None) -> Famil
     if not family or _has_brackets(table, family):
         return family
     labels = list(family)
-    order = time_order(labels, table, "occasion_columns", day_first)
+    order = time_order(labels, table, "occasion_columns", day_first, table.headings(family.values()))
     return {labels[place]: family[labels[place]] for place in order}
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from epclab._errors import listing
 from epclab.data.account import DOUBT
+from epclab.data.inquiry import listening
 from epclab.data.parts import Parts
 from epclab.data.read import cells
 from epclab.data.read.file_format import Options
@@ -21,10 +22,12 @@ def add_capture_days(parts: Parts, source: Source, day_first: bool | None, encod
     """Add the covariate "day": days of the year, matched by id and occasion where both tables have them."""
     if "day" in parts.covariates:
         parts.account.doubt("the capture days come from dates=, and take the place of the table's own 'day'. Keep one.")
-    table = open_table(source, Options(encoding=encoding if is_file_name(source) else None))
-    roles = named_roles(table, Hints()) if table.header else _bare_roles(table, len(parts.occasions))
+    with listening():  # to no one: the arguments that would answer these questions are about the table of histories
+        table = open_table(source, Options(encoding=encoding if is_file_name(source) else None))
+        roles = named_roles(table, Hints()) if table.header else _bare_roles(table, len(parts.occasions))
     days = cells.days_of_year(table, table.columns_at(_matching_columns(table, roles, parts)), day_first)
-    ids = read_ids(table, roles.id)
+    with listening():
+        ids = read_ids(table, roles.id)
     parts.notes += [note for note in table.notes if note.startswith(DOUBT)]
     parts.covariates["day"] = days[_matching_rows(table, ids, parts)]
 

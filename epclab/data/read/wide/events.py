@@ -7,12 +7,21 @@ from collections.abc import Mapping
 import numpy as np
 
 from epclab._errors import MOST_PROBLEMS, InputError, listing
+from epclab.data import questions
+from epclab.data.inquiry import offer
 from epclab.data.limits import check_size
 from epclab.data.parts import Parts
-from epclab.data.read.event_codes import BLANK, NO_SURVEY, checked_codes, codes_of_letters, plain_code
+from epclab.data.read.event_codes import (
+    BLANK,
+    NO_SURVEY,
+    ask_about_strangers,
+    checked_codes,
+    codes_of_letters,
+    plain_code,
+)
 from epclab.data.read.history_strings import split_histories
 from epclab.data.read.table import Column, Table
-from epclab.data.read.wide.roles import USE_READ_CAPTURES, Roles
+from epclab.data.read.wide.roles import IS_IT_CAPTURES, USE_READ_CAPTURES, Roles
 
 
 def read_events(table: Table, roles: Roles, codes: Mapping[str, int] | None) -> np.ndarray:
@@ -24,7 +33,8 @@ def read_events(table: Table, roles: Roles, codes: Mapping[str, int] | None) -> 
     if len(columns) < 2:
         raise table.refuse(
             "no table of histories was found: it needs at least two occasions. If each row is one capture, "
-            + USE_READ_CAPTURES
+            + USE_READ_CAPTURES,
+            IS_IT_CAPTURES,
         )
     check_size(len(table.lines), len(columns), table.source)
 
@@ -39,6 +49,7 @@ def read_events(table: Table, roles: Roles, codes: Mapping[str, int] | None) -> 
         if strangers.intersection(column.texts) and len(problems) < MOST_PROBLEMS:
             problems += _unknown_marks(table, column, occasion, strangers)
     if problems:
+        ask_about_strangers(code_of, strangers, problems[0])
         raise InputError(problems)
     return np.column_stack([column.map(code_of.get, np.int16) for column in columns])
 
@@ -70,6 +81,7 @@ def _blanks_without_survey(table: Table, parts: Parts, blank: str | None) -> np.
     if blank == "unseen" or not is_blank.any():
         return np.zeros_like(is_blank)
     if not (parts.events == 0).any():
+        offer(questions.BLANK)
         table.note("Empty and NA cells count as not seen. If they mean no survey, give blank='unsurveyed'.")
         return np.zeros_like(is_blank)
 
@@ -78,10 +90,10 @@ def _blanks_without_survey(table: Table, parts: Parts, blank: str | None) -> np.
     is_blank_occasion = is_blank.all(axis=0)
     if is_blank_occasion.any():
         labels = np.array(parts.occasions, object)[is_blank_occasion]
-        table.doubt(f"the empty columns {listing(labels, 6)} count as no survey. {advice}")
+        table.doubt(f"the empty columns {listing(labels, 6)} count as no survey. {advice}", questions.BLANK)
     # Before the first capture, it makes no difference what a blank means.
     is_marked = (parts.events > 0).cumsum(axis=1) > 0
     lines = table.lines[(is_blank & ~is_blank_occasion & is_marked).any(axis=1)]
     if len(lines):
-        table.doubt(f"empty or NA events, as on {table.unit} {lines[0]}, count as not seen. {advice}")
+        table.doubt(f"empty or NA events, as on {table.unit} {lines[0]}, count as not seen. {advice}", questions.BLANK)
     return is_blank & is_blank_occasion

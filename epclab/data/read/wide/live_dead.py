@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from epclab._errors import InputError
+from epclab.data import questions
 from epclab.data.parts import first_captures
 from epclab.data.read.table import Table
 from epclab.data.read.wide.roles import Roles
@@ -58,5 +59,5 @@ def doubt_live_dead_pairs(table: Table, roles: Roles, events: np.ndarray) -> Non
     has_several_cohorts = len(np.unique(first_captures(events))) > 1
     is_likely = table.often_has_recoveries or (are_strings and has_several_cohorts)
     if is_likely and len(events) >= ENOUGH_RECORDS:
-        raise table.refuse(question)
-    table.doubt(f"read as live encounters, though {question}")
+        raise table.refuse(question, questions.RECOVERIES)
+    table.doubt(f"read as live encounters, though {question}", questions.RECOVERIES)

@@ -9,7 +9,9 @@ from collections.abc import Collection, Mapping
 
 from epclab._errors import listing
 from epclab.data.dates import names_a_period
+from epclab.data.inquiry import Choice, report_row_per_capture
 from epclab.data.names import COUNT_NAMES, HISTORY_NAMES, ID_NAMES, UNNAMED, plain_name
+from epclab.data.read import column_questions
 from epclab.data.read.clues import looks_like_captures, occasion_candidates
 from epclab.data.read.event_codes import could_be_events
 from epclab.data.read.groups import GivenGroups, named_groups
@@ -17,7 +19,7 @@ from epclab.data.read.history_strings import holds_history_strings
 from epclab.data.read.own_files import is_our_own
 from epclab.data.read.table import ColumnName, Table, check_distinct_headings
 from epclab.data.read.wide.column_families import families_by_suffix, find_families, in_time_order
-from epclab.data.read.wide.roles import USE_READ_CAPTURES, Family, Hints, Roles
+from epclab.data.read.wide.roles import IS_IT_CAPTURES, USE_READ_CAPTURES, Family, Hints, Roles
 
 EVENT_PREFIXES = {"", "x", "v", "y", "t", "h", "ch", "yr", "year", "occ", "occasion", "event", "time", "session"}
 # These name an animal in some studies, and a kind of mark in others.
@@ -117,7 +119,10 @@ def _usual_id(table: Table, free: Collection[int]) -> int | None:
         if not is_plainly_a_kind:
             table.doubt(
                 f"values of '{name}' repeat, so it was kept as a covariate and each row is another animal. If it "
-                f"names the animals, merge the rows of each. If not, confirm it with covariates=['{name}']."
+                f"names the animals, merge the rows of each. If not, confirm it with covariates=['{name}'].",
+                column_questions.about_column(
+                    table, name, f"Is each row another animal, though '{name}' repeats?", as_typed="Yes"
+                ),
             )
     return None
 
@@ -161,9 +166,15 @@ def _only_one(table: Table, families: Mapping[str, Family]) -> Family:
     plausible = {prefix: family for prefix, family in families.items() if _holds_events(table, family)}
     candidates = plausible or families
     if len(candidates) > 1:
+        choices = []
+        for family in candidates.values():
+            choices.append(
+                column_questions.as_histories(table, listing(table.headings(family.values()), 2), family.values())
+            )
         raise table.refuse(
             f"several sets of columns could be the occasions ({listing(map(repr, candidates))}). Name them, with "
-            "occasion_columns=[...]."
+            "occasion_columns=[...].",
+            column_questions.history_columns(table, choices=choices),
         )
     [family] = candidates.values()
     return family
@@ -189,20 +200,27 @@ def _find_histories(table: Table, roles: Roles, free: Collection[int]) -> None:
     elif called_history:
         roles.history = called_history[0]
     elif looks_like_captures(table):
-        raise table.refuse(f"this table seems to have one row per capture, so {USE_READ_CAPTURES}")
+        report_row_per_capture()
+        raise table.refuse(f"this table seems to have one row per capture, so {USE_READ_CAPTURES}", IS_IT_CAPTURES)
     elif len(dated) > 1:
         same_columns = [family for family in roles.families.values() if set(family.values()) == set(dated)]
         roles.occasions = same_columns[0] if same_columns else _labelled_by_heading(table, dated)
     elif len(with_strings) == 1 and not usual and not _any_holds_events(table, roles.families):
         roles.history = with_strings[0]
         name = table.heading(roles.history)
-        table.doubt(f"'{name}' was taken for the histories. Confirm that with occasion_columns=['{name}'].")
+        table.doubt(
+            f"'{name}' was taken for the histories. Confirm that with occasion_columns=['{name}'].",
+            column_questions.history_columns(table, with_strings),
+        )
     elif roles.families:
         roles.occasions = _only_one(table, usual or roles.families)
     else:
         could_be_captures = bool(occasion_candidates(table))
         advice = f"If each row is one capture, {USE_READ_CAPTURES} Otherwise call" if could_be_captures else "Call"
+        choices = IS_IT_CAPTURES.choices if could_be_captures else []
+        as_captures = [Choice(f"None: each row is {choice.words.lower()}", choice.arguments) for choice in choices]
         raise table.refuse(
             f"cannot tell which columns hold the histories among {listing(table.header or [], 12)}. {advice} them by "
-            "year or number, use one column 'ch', or name them with occasion_columns=[...]."
+            "year or number, use one column 'ch', or name them with occasion_columns=[...].",
+            column_questions.history_columns(table, choices=as_captures),
         )

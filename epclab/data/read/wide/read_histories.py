@@ -11,9 +11,11 @@ from epclab._errors import check_setting, listing
 from epclab.data.account import announce
 from epclab.data.dates import names_a_period
 from epclab.data.histories import Histories, histories_of
+from epclab.data.inquiry import offer
 from epclab.data.names import as_list
 from epclab.data.occasions import mark_unsurveyed, settle_spacing
 from epclab.data.parts import Parts
+from epclab.data.read import column_questions
 from epclab.data.read.covariate_columns import Declared
 from epclab.data.read.empty_occasions import note_empty_occasions
 from epclab.data.read.file_format import Options
@@ -160,6 +162,7 @@ def read_histories(
     hints = _still_unused(hints, opened)
     is_ours = is_our_own(opened)
     roles = _find_roles(opened, hints, day_first)
+    _offer_other_roles(opened, roles)
 
     # The histories.
     opened, events, counts = read_records(opened, roles, codes)
@@ -221,6 +224,14 @@ def _find_roles(table: Table, hints: Hints, day_first: bool | None) -> Roles:
     if hints.last_column == "occasion" and not _occasions_come_last(roles):
         table.unused("last_column", "the layout shows that the last column is not an occasion")
     return roles
+
+
+def _offer_other_roles(table: Table, roles: Roles) -> None:
+    column_questions.show_columns(table, roles.in_words())
+    if not table.has_sure_layout and not is_our_own(table):
+        offer(column_questions.one_column(table, "id_column"))
+        offer(column_questions.one_column(table, "count_column"))
+        offer(column_questions.history_columns(table, roles.history_columns))
 
 
 def _occasions_come_last(roles: Roles) -> bool:

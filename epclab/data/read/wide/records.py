@@ -9,13 +9,15 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import MOST_PROBLEMS, InputError
+from epclab.data import questions
+from epclab.data.inquiry import ask, report_row_per_capture
 from epclab.data.read import cells
 from epclab.data.read.clues import looks_like_captures
 from epclab.data.read.groups import note_lines_without_animals, split_by_group
 from epclab.data.read.ids import id_array, id_faults
 from epclab.data.read.table import WITH_THOUSANDS, Table
 from epclab.data.read.wide.events import read_events
-from epclab.data.read.wide.roles import USE_READ_CAPTURES, Roles
+from epclab.data.read.wide.roles import IS_IT_CAPTURES, USE_READ_CAPTURES, Roles
 
 
 class Records(NamedTuple):
@@ -55,6 +57,8 @@ def _read_counts(table: Table, position: int | None) -> np.ndarray:
     advice = "the count must be a whole number; a negative one marks a loss on capture."
     if any("." in text and WITH_THOUSANDS.fullmatch(text) for text in column.texts):
         advice += " If the point marks thousands, give decimal=','."
+        if (counts != counts.round()).any():
+            ask(questions.DECIMAL, advice)
     table.check_rows(counts != counts.round(), advice)
     return counts
 
@@ -75,6 +79,8 @@ def read_ids(table: Table, position: int | None) -> np.ndarray | None:
                 "or give each animal its own id."
             )
     if is_repeated.any() and looks_like_captures(table):
+        report_row_per_capture()
+        ask(IS_IT_CAPTURES, USE_READ_CAPTURES)
         problems.insert(0, f"{table.source}: if each row is one capture, {USE_READ_CAPTURES}")
     if problems:
         raise InputError(problems)

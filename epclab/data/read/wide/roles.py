@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from epclab.data import questions
 from epclab.data.read.cells import Label
 from epclab.data.read.covariate_columns import Declared
 from epclab.data.read.groups import GivenGroups, Groups
@@ -17,6 +18,7 @@ USE_READ_CAPTURES = (
     "read it with epc.read_captures (for epclab fit, add --captures; for a report, -p captures true). For mothers "
     "with their young, use epc.family_histories (--field-records; -p field_records true)."
 )
+IS_IT_CAPTURES = questions.layout(questions.CAPTURES, questions.FAMILIES)
 
 # Columns such as mass1, mass2 and mass3: the position of each, by its label.
 Family = dict[Label, int]
@@ -53,6 +55,24 @@ class Roles:
     @property
     def has_counts(self) -> bool:
         return self.count is not None or bool(self.group_counts)
+
+    @property
+    def history_columns(self) -> list[int]:
+        return list(self.occasions.values()) if self.history is None else [self.history]
+
+    def in_words(self) -> dict[int, str]:
+        """The role of each column that has one, by its position."""
+        words = dict.fromkeys(self.others.values(), "covariate")
+        for name, position in self.others.items():
+            if name in RESERVED:
+                words[position] = name
+        words |= dict.fromkeys(self.history_columns, "occasion" if self.history is None else "history")
+        words |= dict.fromkeys(self.group_counts, "count")
+        if self.id is not None:
+            words[self.id] = "animal"
+        if self.count is not None:
+            words[self.count] = "count"
+        return words
 
 
 def numbered(positions: Iterable[int]) -> Family:

@@ -6,7 +6,9 @@ import numpy as np
 
 from epclab._errors import listing
 from epclab.data.dates import names_a_period
+from epclab.data.inquiry import Choice, Question
 from epclab.data.names import NUMBERED, plain_name
+from epclab.data.read.column_questions import as_covariates, as_histories, history_columns, last_column
 from epclab.data.read.event_codes import LARGEST_USUAL_CODE, could_be_events, plain_code
 from epclab.data.read.table import Table
 from epclab.data.read.wide.roles import Hints, Roles
@@ -37,15 +39,15 @@ def doubt_columns(table: Table, roles: Roles, hints: Hints, events: np.ndarray, 
     elif roles.group_counts:
         _doubt_groups_that_may_not_count(table, roles, hints)
     elif hints.count_column is None and hints.last_column is None:
-        _doubt_counts_that_measure(table, roles.count, events, counts)
+        _doubt_counts_that_measure(table, roles, roles.count, events, counts)
 
     if not roles.occasions or hints.occasion_columns is not None:
         return
     if _occasions_lack_headings(table, roles):
         if hints.last_column is None and hints.groups is None:
-            _doubt_occasions_that_count(table, events)
+            _doubt_occasions_that_count(table, roles, events)
         if roles.id is None:
-            _doubt_occasion_that_names(table, events)
+            _doubt_occasion_that_names(table, roles, events)
     if table.header:
         _doubt_covariates_that_are_occasions(table, roles, events)
         _doubt_occasions_that_measure(table, roles, events)
@@ -84,13 +86,25 @@ def _doubt_covariates_that_count(table: Table, roles: Roles, events: np.ndarray)
     if len(by_group) > 1:
         table.doubt(
             f"each row was read as one animal, with the covariates {listing(map(repr, by_group))}. If they count the "
-            f"animals of each group, give groups={by_group}. If not, confirm it with covariates={by_group}."
+            f"animals of each group, give groups={by_group}. If not, confirm it with covariates={by_group}.",
+            _do_they_count(by_group, as_covariates("No, each row is one animal", *by_group)),
         )
     elif (name := _likely_count(table, roles, whole, events)) is not None:
         table.doubt(
             f"each row was read as one animal, with the covariate '{name}'. If that is the number of animals with the "
-            f"history, give count_column='{name}'. If not, confirm it with covariates=['{name}']."
+            f"history, give count_column='{name}'. If not, confirm it with covariates=['{name}'].",
+            _does_it_count(name),
         )
+
+
+def _does_it_count(name: str) -> Question:
+    choices = [Choice("Yes", {"count_column": name}), as_covariates("No, each row is one animal", name)]
+    return Question(f"Is '{name}' the number of animals with that history?", choices)
+
+
+def _do_they_count(names: list[str], *otherwise: Choice) -> Question:
+    choices = [Choice("Yes", {"groups": {"group": names}}), *otherwise]
+    return Question(f"Do {listing(map(repr, names))} count the animals of each group?", choices)
 
 
 def _likely_count(table: Table, roles: Roles, whole: list[str], events: np.ndarray) -> str | None:
@@ -121,23 +135,32 @@ def _doubt_groups_that_may_not_count(table: Table, roles: Roles, hints: Hints) -
         table.doubt(
             f"{listing(map(repr, names))} were read as the numbers of animals in each group. Confirm that with "
             f"groups={{'group': {names}}}. If their values name groups, leave groups= out and write C({names[0]}) in "
-            "the formula."
+            "the formula.",
+            _do_they_count(names),
         )
 
 
-def _doubt_counts_that_measure(table: Table, position: int, events: np.ndarray, counts: np.ndarray) -> None:
+def _doubt_counts_that_measure(
+    table: Table, roles: Roles, position: int, events: np.ndarray, counts: np.ndarray
+) -> None:
     name = table.heading(position)
     if table.header:
         if len(events) >= FEWEST_RECORDS and counts.max() > 1 and (counts == _captures(events)).all():
             table.doubt(
                 f"'{name}' was read as the number of animals with each history, but it equals the number of captures "
                 f"in every row. If each row is one animal, give covariates=['{name}']. If not, give "
-                f"count_column='{name}'."
+                f"count_column='{name}'.",
+                _does_it_count(name),
             )
     elif counts.min() > 1 and _histories_repeat(events):
+        choices = [
+            Choice("Yes", {"last_column": "count"}),
+            as_covariates("No, it is a measurement", "measurement", *roles.others),
+        ]
         table.doubt(
             f"{name} was read as the number of animals with each history, though histories repeat. Confirm that with "
-            "last_column='count'. If it is a measurement, name it, as in covariates=['mass']."
+            "last_column='count'. If it is a measurement, name it, as in covariates=['mass'].",
+            Question(f"Is {name} the number of animals with that history?", choices),
         )
 
 
@@ -155,7 +178,7 @@ def _could_count_groups(last: np.ndarray, histories: np.ndarray) -> bool:
     return bool(groups > 1 and records >= ENOUGH_RECORDS and is_one_animal_a_row and every_group_has_animals)
 
 
-def _doubt_occasions_that_count(table: Table, events: np.ndarray) -> None:
+def _doubt_occasions_that_count(table: Table, roles: Roles, events: np.ndarray) -> None:
     most_groups = min(MOST_GROUPS, events.shape[1] - 2)  # two occasions must be left
     for groups in range(most_groups, 0, -1):
         if not _could_count_groups(last=events[:, -groups:], histories=events[:, :-groups]):
@@ -163,25 +186,39 @@ def _doubt_occasions_that_count(table: Table, events: np.ndarray) -> None:
         if groups == 1:
             table.doubt(
                 "the last column was read as an occasion, but looks like numbers of animals. Say which, with "
-                "last_column='count' or last_column='occasion'."
+                "last_column='count' or last_column='occasion'.",
+                last_column(),
             )
         else:
             how = "groups=[...], a label for each" if table.header is None else "groups=[...] with their headings"
+            headings = table.headings(roles.history_columns[-groups:])
+            choices = [
+                Choice("Occasions", {"last_column": "occasion"}),
+                Choice(
+                    "The numbers of animals in each group", {"groups": {"group": headings} if table.header else groups}
+                ),
+            ]
             table.doubt(
                 f"the last {groups} columns were read as occasions, but look like numbers of animals. If they are, "
-                f"give {how}. If not, confirm it with last_column='occasion'."
+                f"give {how}. If not, confirm it with last_column='occasion'.",
+                Question(f"What are the last {groups} columns?", choices),
             )
         return
 
 
-def _doubt_occasion_that_names(table: Table, events: np.ndarray) -> None:
+def _doubt_occasion_that_names(table: Table, roles: Roles, events: np.ndarray) -> None:
     first = events[:, 0]
     never_repeats = len(first) >= FEWEST_RECORDS and len(np.unique(first)) == len(first)
     next_event_code = events[:, 1:].max() + 1
     if never_repeats and first.min() > 0 and first.max() > next_event_code:
+        choices = [
+            Choice("The names of the animals", {"id_column": 1}),
+            as_histories(table, "An occasion", roles.history_columns),
+        ]
         table.doubt(
             "the first column was read as an occasion, but it never repeats. If it holds ids, give id_column=1. "
-            "If not, list the occasions in occasion_columns=[...]."
+            "If not, list the occasions in occasion_columns=[...].",
+            Question("What does the first column hold?", choices),
         )
 
 
@@ -205,10 +242,13 @@ def _doubt_covariates_that_are_occasions(table: Table, roles: Roles, events: np.
         if are_small and column.is_numeric and could_be_events([column]):
             left_over.append(name)
     if left_over:
+        with_them = sorted([*roles.history_columns, *(roles.others[name] for name in left_over)])
+        choices = [as_histories(table, "Occasions", with_them), as_covariates("Covariates", *left_over)]
         table.doubt(
             f"{listing(map(repr, left_over), MOST_NAMES_TO_SUGGEST)} could be occasions, but became covariates. If "
             "they are occasions, list them all in occasion_columns=[...]. If not, confirm it with "
-            f"covariates={left_over[:MOST_NAMES_TO_SUGGEST]}."
+            f"covariates={left_over[:MOST_NAMES_TO_SUGGEST]}.",
+            Question(f"What is in {listing(map(repr, left_over), MOST_NAMES_TO_SUGGEST)}?", choices),
         )
 
 
@@ -217,5 +257,6 @@ def _doubt_occasions_that_measure(table: Table, roles: Roles, events: np.ndarray
     if events.min() > LARGEST_USUAL_CODE and not could_be_events(table.columns_at(positions)):
         table.doubt(
             f"{listing(table.headings(positions), 4)} were read as occasions, but look like measurements. Name the "
-            "occasions, with occasion_columns=[...]."
+            "occasions, with occasion_columns=[...].",
+            history_columns(table, positions),
         )
