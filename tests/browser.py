@@ -8,6 +8,8 @@ import subprocess
 import sys
 import time
 
+import nbformat
+
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 QUIET = [
     "--disable-background-networking",
@@ -62,9 +64,21 @@ def chromium(**options):
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright, playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET) as browser:
-        page = browser.new_page(viewport={"width": 1366, "height": 768}, **options)
-        page.set_default_timeout(90_000)
-        yield page
+        yield new_page(browser, **options)
+
+
+def new_page(browser, **options):
+    page = browser.new_page(viewport={"width": 1366, "height": 768}, **options)
+    page.set_default_timeout(90_000)
+    return page
+
+
+def run_cells(page, server, folder, name, cells):
+    """Write a notebook of these code cells where the server started in `folder` finds it, and run it."""
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in cells])
+    notebook.metadata["kernelspec"] = {"name": "python3", "display_name": "Python 3 (ipykernel)"}
+    nbformat.write(notebook, folder / "work" / f"{name}.ipynb")
+    run_all(page, server, f"{name}.ipynb", workspace=name)
 
 
 def run_all(page, server, notebook, workspace="first"):

@@ -1,0 +1,1 @@
+"""What every panel shares: its link with the browser, its controls, its script, and its page."""
