@@ -1,0 +1,1 @@
+"""A model as the browser needs it: words, colours and polynomials, in plain lists and dicts."""
