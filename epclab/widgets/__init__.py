@@ -1,13 +1,25 @@
-"""Interactive panels for Jupyter: one call each. An exported notebook shows a picture of the panel as it opened."""
+"""Live panels for Jupyter, one call each.
 
+Each returns a panel. `panel.controls[name].value` reads or sets a control, and `panel.to_html(path)` saves a page.
+"""
+
+from epclab.widgets._design_species import design_species
 from epclab.widgets._fitting import fit_lab, forward_algorithm
+from epclab.widgets._life_cycle import life_cycle
 from epclab.widgets._matrices import matrices
 from epclab.widgets._populations import best_litter, planner, what_if
-from epclab.widgets._species import design_species, field_season, life_cycle
+from epclab.widgets._species import field_season
 from epclab.widgets._upload import upload
 
 __all__ = [
-    "best_litter", "design_species", "field_season", "fit_lab", "forward_algorithm", "life_cycle", "matrices",
+    "best_litter",
+    "design_species",
+    "field_season",
+    "fit_lab",
+    "forward_algorithm",
+    "life_cycle",
+    "matrices",
     "planner",
-    "upload", "what_if",
-]  # fmt: skip
+    "upload",
+    "what_if",
+]

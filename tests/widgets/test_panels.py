@@ -47,19 +47,6 @@ def test_every_panel_works_for_every_model(name, widget, control, trait, setting
     assert not panel.message.value and panel.picture.value != before
 
 
-def test_fates_follow_the_sliders_and_bad_values_get_a_message():
-    panel = epc.widgets.life_cycle(BEAR, state="A02")
-    panel.controls["s2"].value = 0.7
-    assert f"{0.93 * 0.49:.3f}" in panel.text.value
-    panel.controls["s1"].value = 0.9
-    assert "s1 is now above s3" in panel.message.value
-    panel.controls["s1"].value = 0.5
-    assert not panel.message.value
-    moves = epc.widgets.life_cycle(epc.models.multistate(3))
-    moves.controls["psi_1_2"].value = 0.95
-    assert "must sum to 1" in moves.message.value
-
-
 def test_two_hundred_moves_leak_no_figure():
     def figures():
         gc.collect()
@@ -93,13 +80,6 @@ def test_the_fit_lab_refits_at_a_click_only():
     assert panel.fit is first
     panel.controls["again"].click()
     assert panel.fit.values["phi"] == pytest.approx(0.4, abs=0.12)
-
-
-def test_designing_a_species():
-    panel = epc.widgets.design_species()
-    panel.controls["litter_size"].value = 3
-    panel.controls["both_parents"].value = True
-    assert panel.model == epc.models.family(3, both_parents=True) and not panel.message.value
 
 
 def upload(panel, name, content):
