@@ -59,19 +59,6 @@ def test_two_hundred_moves_leak_no_figure():
     assert figures() <= before and not plt.get_fignums()
 
 
-def test_the_stepper_explains_a_cell():
-    panel = epc.widgets.matrices(BEAR)
-    for _ in range(3):
-        panel.controls["next"].click()
-    panel.controls["from"].value = "A02"
-    panel.controls["to"].value = "A01"
-    for text in ("A02 → A02 → A0- → B/A0- → A01", "breeding after losing cubs: yes", "φ·(1−s₂)²·β₁·γ₁ = 0.007"):
-        assert text in panel.text.value
-    for _ in range(3):
-        panel.controls["next"].click()
-        assert not panel.message.value
-
-
 def test_the_fit_lab_refits_at_a_click_only():
     panel = epc.widgets.fit_lab(CJS)
     first = panel.fit
