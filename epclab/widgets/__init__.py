@@ -3,6 +3,7 @@
 Each returns a panel. `panel.controls[name].value` reads or sets a control, and `panel.to_html(path)` saves a page.
 """
 
+from epclab.widgets._be_the_optimiser.panel import be_the_optimiser
 from epclab.widgets._design_species import design_species
 from epclab.widgets._field_season import field_season
 from epclab.widgets._fitting import fit_lab
@@ -13,6 +14,7 @@ from epclab.widgets._populations import best_litter, planner, what_if
 from epclab.widgets._upload import upload
 
 __all__ = [
+    "be_the_optimiser",
     "best_litter",
     "design_species",
     "field_season",
