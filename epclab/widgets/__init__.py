@@ -6,7 +6,7 @@ Each returns a panel. `panel.controls[name].value` reads or sets a control, and 
 from epclab.widgets._be_the_optimiser.panel import be_the_optimiser
 from epclab.widgets._design_species import design_species
 from epclab.widgets._field_season import field_season
-from epclab.widgets._fitting import fit_lab
+from epclab.widgets._fit_lab import fit_lab
 from epclab.widgets._forward_algorithm import forward_algorithm
 from epclab.widgets._life_cycle import life_cycle
 from epclab.widgets._matrices import matrices

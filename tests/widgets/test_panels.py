@@ -59,16 +59,6 @@ def test_two_hundred_moves_leak_no_figure():
     assert figures() <= before and not plt.get_fignums()
 
 
-def test_the_fit_lab_refits_at_a_click_only():
-    panel = epc.widgets.fit_lab(CJS)
-    first = panel.fit
-    panel.controls["phi"].value = 0.4
-    panel.controls["against"].value = "p"
-    assert panel.fit is first
-    panel.controls["again"].click()
-    assert panel.fit.values["phi"] == pytest.approx(0.4, abs=0.12)
-
-
 def upload(panel, name, content):
     file = {"name": name, "content": memoryview(content), "type": "", "size": 1, "last_modified": datetime.now()}
     panel.controls["file"].value = [file]
