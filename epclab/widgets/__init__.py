@@ -11,6 +11,7 @@ from epclab.widgets._forward_algorithm import forward_algorithm
 from epclab.widgets._life_cycle import life_cycle
 from epclab.widgets._matrices import matrices
 from epclab.widgets._populations import best_litter, planner, what_if
+from epclab.widgets._raining_intervals import raining_intervals
 from epclab.widgets._upload import upload
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "life_cycle",
     "matrices",
     "planner",
+    "raining_intervals",
     "upload",
     "what_if",
 ]
