@@ -19,7 +19,7 @@ FARTHEST_SD = 20.0
 
 
 def space_for_sampling(layout: Layout, priors: PriorChoice) -> Space:
-    writer = SpaceWriter(layout, layout.fixed, LOGISTIC)
+    writer = SpaceWriter(layout, {**layout.fixed, **priors.held}, LOGISTIC)
     _probabilities(writer, priors)
     for shares in layout.shares:
         if shares.choice.is_simplex:

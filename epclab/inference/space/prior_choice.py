@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
 import numpy as np
@@ -20,12 +20,16 @@ NORMAL_OR_UNIFORM: tuple[type[Normal | Uniform], ...] = (Normal, Uniform)
 
 
 class PriorChoice:
-    """`between` places the parameters that have a `Between` prior, and `pairs` are the order constraints that stay."""
+    """`between` places the parameters that have a `Between` prior, and `pairs` are the order constraints that stay.
 
-    def __init__(self, layout: Layout) -> None:
+    `held` fixes more probabilities, so that the others can be integrated out. They must have no `Between` prior.
+    """
+
+    def __init__(self, layout: Layout, held: Mapping[str, float] | None = None) -> None:
         self.layout, self.given = layout, layout.resolved.constraints.priors
+        self.held = dict(held or {})
         self.between = self._between()
-        self.pairs = order_pairs(layout, {}, replaced=[placement.name for placement in self.between])
+        self.pairs = order_pairs(layout, self.held, replaced=[placement.name for placement in self.between])
 
     def _between(self) -> list[Placement]:
         """In an order in which limits come before the parameters that they hold."""
