@@ -5,6 +5,7 @@ Each returns a panel. `panel.controls[name].value` reads or sets a control, and 
 
 from epclab.widgets._be_the_optimiser.panel import be_the_optimiser
 from epclab.widgets._design_species import design_species
+from epclab.widgets._draw_prior import draw_prior
 from epclab.widgets._field_season import field_season
 from epclab.widgets._fit_lab import fit_lab
 from epclab.widgets._forward_algorithm import forward_algorithm
@@ -18,6 +19,7 @@ __all__ = [
     "be_the_optimiser",
     "best_litter",
     "design_species",
+    "draw_prior",
     "field_season",
     "fit_lab",
     "forward_algorithm",
