@@ -29,7 +29,7 @@ def documented():
     for line in (ROOT / "tests" / "public_interface.txt").read_text().splitlines():
         name = line.partition("(")[0]
         first, *rest = name.split(".")
-        if first not in ROOTS or name.startswith("epclab.widgets."):
+        if first not in ROOTS:
             continue
         thing = functools.reduce(lambda owner, member: getattr(owner, member, None), rest, ROOTS[first])
         if callable(thing) or isinstance(thing, property | functools.cached_property):

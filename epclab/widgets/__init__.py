@@ -14,7 +14,7 @@ from epclab.widgets._life_cycle import life_cycle
 from epclab.widgets._matrices import matrices
 from epclab.widgets._planner import planner
 from epclab.widgets._raining_intervals import raining_intervals
-from epclab.widgets._upload import upload
+from epclab.widgets._upload.panel import upload
 from epclab.widgets._what_if import what_if
 
 __all__ = [

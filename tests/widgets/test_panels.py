@@ -1,7 +1,6 @@
-"""Each panel is driven through its controls, without a browser."""
+"""What holds for every panel, driven through its controls without a browser."""
 
 import gc
-from datetime import datetime
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -10,7 +9,6 @@ from matplotlib.figure import Figure
 
 import epclab as epc
 
-BEAR = epc.models.polar_bear()
 CJS = epc.models.cjs()
 NAMES = ["polar-bear", "polar-bear-2019", "beluga", "recoveries", "multistate", "roe-deer"]
 MODELS = {name: epc.models.named(name) for name in NAMES}
@@ -34,6 +32,8 @@ def close_figures():
         ("fit_lab", "profile", "index", 1),
         ("what_if", "by", "value", -0.5),
         ("planner", "releases", "value", 60),
+        ("be_the_optimiser", "occasions", "value", 2),
+        ("draw_prior", "animals", "value", 30),
     ],
 )
 def test_every_panel_works_for_every_model(name, widget, control, trait, setting):
@@ -56,29 +56,5 @@ def test_two_hundred_moves_leak_no_figure():
     before = figures()
     for value in np.linspace(0, 1, 200):
         panel.controls["phi"].value = value
+    assert panel.picture.value
     assert figures() <= before and not plt.get_fignums()
-
-
-def upload(panel, name, content):
-    file = {"name": name, "content": memoryview(content), "type": "", "size": 1, "last_modified": datetime.now()}
-    panel.controls["file"].value = [file]
-
-
-def test_uploading():
-    panel = epc.widgets.upload(CJS)
-    upload(panel, "../<b>.txt", b"1 0 1 2\n1 1 3 1\n")
-    assert "last_column" in panel.message.value and "<b>" not in panel.message.value and panel.data is None
-    panel.controls["options"].value = "last_column='count'"
-    assert len(panel.data) == 3 and "has no event 3" in panel.text.value
-    panel.controls["options"].value = "last_column=[1"
-    assert "Cannot read the options" in panel.message.value
-
-
-def test_uploading_captures():
-    panel = epc.widgets.upload(CJS)
-    upload(panel, "winters.csv", b"id,date\na,2000-11-20\na,2003-01-15\nb,2001-02-03\nb,2001-12-24\n")
-    assert "in the menu" in panel.message.value
-    panel.controls["layout"].label = "one row per capture, no young"
-    assert panel.data.events.tolist() == [[1, 0, 1], [1, 1, 0]] and "⚠ winters.csv: the field" in panel.text.value
-    panel.controls["options"].value = "season_start=10"
-    assert panel.data.events.tolist() == [[1, 0, 1], [1, 1, 0]] and "⚠" not in panel.text.value
