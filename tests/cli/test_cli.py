@@ -188,6 +188,17 @@ def test_the_wheel_carries_the_notebooks_and_runs_outside_the_checkout(tmp_path)
     assert page.count("data:image/png") == 4
     assert "<details>" in page
 
+    save_a_panel = "import epclab as epc; epc.widgets.forward_algorithm(epc.models.cjs()).to_html('panel.html')"
+    subprocess.run([sys.executable, "-c", save_a_panel], cwd=tmp_path, env=environment, check=True)
+    # The same page as the one that the browser tests open, so no script or style was left out of the wheel.
+    from_checkout = epc.widgets.forward_algorithm(epc.models.cjs()).to_html(tmp_path / "checkout.html")
+    assert (tmp_path / "panel.html").read_text() == from_checkout.read_text()
+    assert _static_files(tmp_path / "site") == _static_files(ROOT)
+
+
+def _static_files(folder):
+    return {path.relative_to(folder) for path in (folder / "epclab" / "widgets" / "static").rglob("*.*")}
+
 
 def test_the_svalbard_report_opens_with_the_answer_that_it_recommends(run, tmp_path, real_data):
     run("report analysis -p data svalbard -p replicates 99")
