@@ -6,6 +6,7 @@ import warnings
 import against_peers
 import against_release
 import ourselves
+import panels
 import validation
 
 import epclab as epc
@@ -15,6 +16,7 @@ SPEED = {
     "release": against_release.main,
     "scale": ourselves.scale,
     "tasks": ourselves.tasks,
+    "panels": panels.main,
     "lessons": ourselves.lessons,
 }
 PARTS = "svalbard svalbard_models bears bears_bayes derived library belugas belugas_bayes beluga_bias checks litters"

@@ -83,18 +83,6 @@ def tasks():
             f"{title} posterior: smallest ESS {table['ess_bulk'].min():,.0f}, largest R-hat {table['r_hat'].max():.3f}",
             duration(time),
         )
-    for title, panel, control in [
-        ("Life-cycle", epc.widgets.life_cycle(BEAR), "s2"),
-        ("What-if", epc.widgets.what_if(BEAR), "by"),
-        ("Field season", epc.widgets.field_season(BEAR), "capture"),
-        ("Forward algorithm", epc.widgets.forward_algorithm(BEAR), "occasion"),
-    ]:
-        slider = panel.controls[control]
-        ends = [slider.value, slider.value + slider.step]
-        row(
-            f"{title} slider to new picture",
-            duration(seconds(lambda: (ends.reverse(), setattr(slider, "value", ends[0])), 0.3)),
-        )
 
 
 def lessons():
