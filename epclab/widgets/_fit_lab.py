@@ -21,7 +21,7 @@ from epclab.plots._checks import CURVE_DEPTH, CURVE_POINTS
 from epclab.widgets._frame.panel import Json, Panel
 from epclab.widgets._scene.rates import RateSliders
 from epclab.widgets._scene.states import parameter_label
-from epclab.widgets._scene.words import animal_in_words, parameter_in_words, symbol_of
+from epclab.widgets._scene.words import animal_in_words, parameter_in_words, symbol_of, warnings_in_words
 
 STARTS = 3
 LEVEL = 0.95
@@ -162,7 +162,8 @@ class FitLab(Panel):
         return f"Missed: {listing(symbols, MOST_MISSES_NAMED)}." if missed else ""
 
     def _warnings(self) -> list[str]:
-        return [*_about_broken_orders(self._model, self._fitted_settings.truth), *self.fit.warnings]
+        broken = _about_broken_orders(self._model, self._fitted_settings.truth)
+        return warnings_in_words(self._model, [*broken, *self.fit.warnings])
 
     def _draw(self, figure: Figure) -> None:
         figure.set_layout_engine("constrained")

@@ -19,6 +19,7 @@ from epclab.plots._style import SKY, first_row_on_top, open_frame, symbol, title
 from epclab.widgets._frame.controls import Control
 from epclab.widgets._frame.panel import Json, Panel
 from epclab.widgets._scene.states import parameter_label
+from epclab.widgets._scene.words import warnings_in_words
 
 # A 95% interval reaches this many standard errors to each side.
 REACH = 1.96
@@ -76,7 +77,7 @@ class Planner(Panel):
             "power": self._plan.power,
             "curve": {"animals": animals, "power": self._plan.power_with(animals)},
             "precision": precision,
-            "warnings": self._plan.warnings,
+            "warnings": self._warnings(),
         }
 
     def _enough_animals(self) -> int | None:
@@ -103,6 +104,9 @@ class Planner(Panel):
         enough = self._enough_animals()
         return f"{verdict} About {enough:,} would give {WANTED_POWER:.0%}." if enough else verdict
 
+    def _warnings(self) -> list[str]:
+        return warnings_in_words(self._model, self._plan.warnings)
+
     def _draw(self, figure: Figure) -> None:
         figure.set_layout_engine("constrained")
         left, right = figure.subplots(1, 2)
@@ -116,7 +120,7 @@ class Planner(Panel):
         plots.power(self._plan, ax=right)
 
     def _sentences(self) -> list[str]:
-        return [self._verdict(), *(f"⚠ {warning}" for warning in self._plan.warnings)]
+        return [self._verdict(), *(f"⚠ {warning}" for warning in self._warnings())]
 
 
 def _controls(model: Model, rates: Mapping[str, float]) -> dict[str, Control]:

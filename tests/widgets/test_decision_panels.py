@@ -97,6 +97,12 @@ def test_the_planner_says_how_many_animals_would_be_enough():
     assert epc.plan(model, occasions=10, releases=enough // 10).power == pytest.approx(0.8, abs=0.02)
 
 
+def test_the_planner_warns_with_the_symbols_on_its_bars():
+    model, values = epc.models.cjs(), {"phi": 0.99, "p": 0.2}
+    assert "Estimates of phi will often" in " ".join(epc.plan(model, values, occasions=10, releases=30).warnings)
+    assert "Estimates of φ will often" in epc.widgets.planner(model, values).text.value
+
+
 def test_the_best_litter_follows_the_mother(screen):
     data = epc.litters.simulate(litters=30, years=4, seed=1)
     posterior = epc.sample(epc.models.litter_size(), data, draws=20, tune=20, chains=1, seed=1, progress=False)

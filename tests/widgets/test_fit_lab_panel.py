@@ -61,7 +61,7 @@ def test_the_warnings_of_the_fit_are_shown(screen):
 
 def test_a_truth_that_the_fit_rules_out_is_pointed_out():
     panel = epc.widgets.fit_lab(CJS.order("p", "phi"), {"phi": 0.5, "p": 0.8})
-    assert "The truth has p above phi" in panel.text.value
+    assert "The truth has p above φ" in panel.text.value
 
 
 @pytest.mark.parametrize(

@@ -200,3 +200,10 @@ def test_whom_to_draw():
     assert words.family_in(BEARS, "D") is None
     assert words.family_in(belugas, "J0 & Unk") == {"shape": "flukes", "isJuvenile": False, "young": [0, None]}
     assert words.family_in(epc.models.roe_deer(), "B3")["shape"] == "hooves"
+
+
+def test_warnings_use_the_symbols_and_leave_python_alone():
+    warning = "On a boundary (s2 = s4; beta1 = 1). Keep phi. Try model.fix(phi=0.9), or phi_north."
+    assert words.warnings_in_words(epc.models.polar_bear(), [warning]) == [
+        "On a boundary (s₂ = s₄; β₁ = 1). Keep φ. Try model.fix(phi=0.9), or phi_north."
+    ]

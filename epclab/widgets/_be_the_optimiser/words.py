@@ -12,7 +12,7 @@ from epclab.analysis.two_parameters.top import Product
 from epclab.data.parts import NOT_SEEN
 from epclab.language.model import Model
 from epclab.widgets._be_the_optimiser.studies import Study
-from epclab.widgets._scene.words import animal_in_words, event_in_words, symbol_of
+from epclab.widgets._scene.words import animal_in_words, event_in_words, symbol_of, warnings_in_words
 
 # A parameter that moves less than this along a ridge takes no part in it.
 NO_SPREAD = 1e-3
@@ -90,7 +90,8 @@ def _product_in_symbols(symbols: list[str], product: Product) -> str:
 def other_warnings(study: Study) -> list[str]:
     """The fit's warnings, but for the one that the words on a ridge or a plain already give."""
     is_flat = study.top.shape != "peak"
-    return [text for text in study.top.fit.warnings if not (is_flat and text.startswith("Not identifiable"))]
+    warnings = warnings_in_words(study.top.fit.model, study.top.fit.warnings)
+    return [text for text in warnings if not (is_flat and text.startswith("Not identifiable"))]
 
 
 def assumptions_in_words(plane: Plane) -> str:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from epclab.language.last_stages import is_called_dead
@@ -14,6 +15,8 @@ from epclab.widgets._scene.sentences import Phrase, alternatives, sentence
 # Animals that are called one of these have an outline of their own. All others are drawn on four paws.
 SWIMMERS = ("whale", "beluga", "dolphin", "porpoise", "orca")
 HOOFED = ("deer", "doe", "hind", "ewe", "sheep", "goat")
+# A whole name, and not part of some Python, such as p=0.5 or model.fix().
+NAME = re.compile(r"(?<![\w.])\w+(?![\w(=])")
 
 
 class Animal(NamedTuple):
@@ -50,6 +53,16 @@ def parameter_in_words(model: Model, member: str) -> str:
     constraints = constraints_of(model)
     followers = [statement.choices[name] for name in constraints.tied if constraints.root(name) == leader.name]
     return alternatives([statement.parameter_in_words(choice.members[position]) for choice in [leader, *followers]])
+
+
+def warnings_in_words(model: Model, warnings: Iterable[str]) -> list[str]:
+    """The warnings of a fit or a plan as a panel gives them: with β₁, as on its bars, where Python says beta1."""
+    symbols = {member: symbol_of(model, member) for member in statement_of(model).members}
+    reworded = []
+    for warning in warnings:
+        plainer = warning.replace("For probabilities there, summary and predict give", "The intervals there are")
+        reworded.append(NAME.sub(lambda name: symbols.get(name[0], name[0]), plainer))
+    return reworded
 
 
 def family_in(model: Model, code: str) -> dict[str, Any] | None:

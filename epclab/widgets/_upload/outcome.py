@@ -16,6 +16,7 @@ from epclab.engine.check.selection import selection_warning
 from epclab.inference.results.fit import Fit
 from epclab.language.model import Model, resolved_of
 from epclab.widgets._frame.panel import Json
+from epclab.widgets._scene.words import warnings_in_words
 from epclab.widgets._upload import previews
 from epclab.widgets._upload.answers import Answers
 from epclab.widgets._upload.plain_words import without_python
@@ -62,7 +63,7 @@ class Outcome:
             "reason": self._about(self.chosen) if self.chosen else None,
             "refusals": refusals,
             "lacksAnimalsCaughtOnce": self.lacks_animals_caught_once,
-            "fit": {"rows": self.estimates, "warnings": self._plain(self.fit.warnings)} if self.fit else None,
+            "fit": self._fit_scene(self.fit) if self.fit else None,
             "python": self._in_python(),
         }
 
@@ -76,6 +77,9 @@ class Outcome:
             doubts += [refusal.reason, *examples_of(refusal.problems)]
         chosen = [f"Model: {self.chosen.label}. {self._about(self.chosen)}"] if self.chosen else []
         return [headline_of(data), *(f"⚠ {doubt}" for doubt in doubts), *certain_in(data.notes), *chosen]
+
+    def _fit_scene(self, fit: Fit) -> Json:
+        return {"rows": self.estimates, "warnings": self._plain(warnings_in_words(fit.model, fit.warnings))}
 
     def _about(self, chosen: Suggestion) -> str:
         """Why it suits the codes, and which covariates its fit would ignore."""

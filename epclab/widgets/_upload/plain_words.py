@@ -17,7 +17,6 @@ END_OF_CLAUSE = re.compile(r", (?:or|and|so) |; ")
 # These make no sense without the sentence before them.
 SEQUELS = ("If not, ", "Otherwise ", "The choices are ")
 REWORDED = {
-    "For probabilities there, summary and predict give": "The intervals there are",
     "by year or number, use one column 'ch', or name": "by year or number, or use one column 'ch', or name",
 }
 
