@@ -43,6 +43,20 @@ def test_a_slow_answer_is_marked_and_never_pulls_a_slider_back(screen):
     assert screen.page.evaluate("held.length") == 2
 
 
+def test_a_long_wait_says_what_to_do(screen):
+    screen.page.clock.install()
+    screen.linked(epc.widgets.what_if(CJS))
+    screen.page.evaluate(SLOW_PYTHON)
+    screen.control("by").locator("input").press("ArrowLeft")
+    message = screen.element.locator(".epc-message")
+    screen.page.clock.fast_forward("00:11")
+    expect(message).to_contain_text("run this cell again")
+
+    screen.page.evaluate("held[0]()")
+    screen.page.clock.fast_forward("00:11")
+    expect(message).to_be_empty()
+
+
 def test_a_control_set_in_python_moves_the_browser(screen):
     panel = epc.widgets.what_if(CJS)
     screen.linked(panel)

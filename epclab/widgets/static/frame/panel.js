@@ -2,6 +2,10 @@
 
 import { html, setAttributes, setText } from "./dom.js";
 
+// A kernel that was restarted never answers, and the browser cannot tell it from one that is busy.
+const LONG_WAIT_MS = 10_000;
+const STILL_WAITING = "Still waiting for Python. It may be busy. If the kernel was restarted, run this cell again.";
+
 export class Panel {
   #link;
   #onChange = [];
@@ -10,6 +14,7 @@ export class Panel {
   #onClose = [];
   #message = html("p", { class: "epc-message", role: "alert" });
   #answerShown = null;
+  #longWait;
 
   constructor(link) {
     this.#link = link;
@@ -109,6 +114,7 @@ export class Panel {
   }
 
   close() {
+    clearTimeout(this.#longWait);
     for (const listener of this.#onClose) listener();
   }
 
@@ -130,6 +136,8 @@ export class Panel {
     setAttributes(this.element, { "aria-busy": String(this.#link.isWorking) });
     this.element.classList.toggle("epc-unanswered", this.scene.needsPython && answer === null);
     setText(this.#message, message);
+    clearTimeout(this.#longWait);
+    if (this.#link.isWorking) this.#longWait = setTimeout(() => setText(this.#message, STILL_WAITING), LONG_WAIT_MS);
     if (controlsChanged) for (const listener of this.#onChange) listener();
     if (answer !== null && number !== this.#answerShown) {
       this.#answerShown = number;
