@@ -19,7 +19,9 @@ from epclab.plots._style import BLUE, FAINT, open_frame, titled
 from epclab.widgets._frame.panel import Json, Panel
 from epclab.widgets._scene.states import parameter_label
 
-YEARS = 30
+FEWEST_YEARS, MOST_YEARS = 5, 30
+# Without births, the animals are followed until fewer than this are left: two futures with none would look alike.
+FEW_LEFT = 10
 FIRST_SIZE = 100
 LARGEST_FALL = -1.0
 USUAL_LARGEST_RISE = 0.5
@@ -69,6 +71,7 @@ class WhatIf(Panel):
         self._model, self._rates = steady(model, values)
         self._before = demography(self._model, self._rates)
         self._grows = not self._before.elasticities.empty
+        self._years = MOST_YEARS if self._grows else self._years_until_few_are_left()
         names = _vital_rates(self._model, self._rates)
         controls = {
             "change": w.SelectMultiple(
@@ -99,22 +102,27 @@ class WhatIf(Panel):
             "notes": self._notes(),
         }
 
-    def _sizes(self, population: Demography) -> list[float]:
+    def _years_until_few_are_left(self) -> int:
+        sizes = self._sizes(self._before, MOST_YEARS)
+        return next((year for year in range(FEWEST_YEARS, MOST_YEARS) if sizes[year] < FEW_LEFT), MOST_YEARS)
+
+    def _sizes(self, population: Demography, years: int | None = None) -> list[float]:
         """Year by year, from the stable structure of today, or else from animals in the first state."""
         matrix = population.projection.to_numpy()
         shares = self._before.stable_structure.iloc[:, 0].to_numpy() if self._grows else np.eye(len(matrix))[0]
         counts = FIRST_SIZE * shares
         sizes = []
-        for _ in range(YEARS + 1):
+        for _ in range((years or self._years) + 1):
             sizes.append(float(counts.sum()))
             counts = matrix @ counts
         return sizes
 
     def _verdict(self) -> str:
         before, after = self._sizes(self._before)[-1], self._sizes(self._after)[-1]
+        years = self._years
         if self._grows:
-            return f"In {YEARS} years, {FIRST_SIZE} females become {after:,.0f}. Without the change: {before:,.0f}."
-        return f"Of {FIRST_SIZE} animals, {after:.1f} are alive after {YEARS} years. Without the change: {before:.1f}."
+            return f"In {years} years, {FIRST_SIZE} females become {after:,.0f}. Without the change: {before:,.0f}."
+        return f"Of {FIRST_SIZE} animals, {after:.1f} are alive after {years} years. Without the change: {before:.1f}."
 
     def _figures(self) -> list[Json]:
         before, after = self._before.summary().iloc[:, 0], self._after.summary().iloc[:, 0]

@@ -40,7 +40,10 @@ def test_what_if_follows_a_drag_and_a_tick(screen):
 
 def test_what_if_follows_the_survivors_of_a_model_without_births(screen):
     screen.linked(epc.widgets.what_if(own_model(), change="phi", by=0.1))
-    expect(screen.element).to_contain_text(f"Of 100 animals, {100 * 0.88**30:.1f} are alive after 30 years.")
+    # Without the change, year 11 is the first with fewer than ten left.
+    changed, unchanged = 100 * 0.88**11, 100 * 0.8**11
+    verdict = f"Of 100 animals, {changed:.1f} are alive after 11 years. Without the change: {unchanged:.1f}."
+    expect(screen.element).to_contain_text(verdict)
     expect(figure_row(screen, "years lived")).to_have_text([f"{1 / 0.2:.3f}", f"{1 / 0.12:.3f}"])
 
 
