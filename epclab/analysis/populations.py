@@ -286,8 +286,9 @@ def _assumptions(model: Model, projection: Projection, place: Mapping[str, objec
     # This one comes first, because `Demography.growth_rate` gives the first warning as its reason for refusing.
     if not projection.reproduces:
         messages.append(
-            f"The model '{model.name}' does not say how young join the population, so it has no growth rate. Give "
-            "reproduction=epc.Reproduction(young={state: number}, recruit=state)."
+            f"The model '{model.name}' does not say how young join the population, so it has no growth rate. To "
+            "have one, build it with epc.Model(..., "
+            "reproduction=epc.Reproduction(young={state: number}, recruit=state))."
         )
     taken = {**resolved.typical_covariates(), **place}
     messages += about_assumed({name: value for name, value in taken.items() if name in projection.covariates})

@@ -149,6 +149,8 @@ class WhatIf(Panel):
 
     def _notes(self) -> list[str]:
         notes = list(self._after.warnings)
+        if not np.isfinite([[row["before"], row["after"]] for row in self._figures()]).all():
+            notes.insert(0, "A figure that is endless or undefined has no number. If no adult dies, life has no end.")
         if self._capped:
             rates = ", ".join(parameter_label(self._model, name) for name in self._capped)
             notes.insert(0, f"A probability cannot pass 1, so the rise is cut short for {rates}.")

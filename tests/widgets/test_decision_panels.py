@@ -55,9 +55,10 @@ def test_what_if_makes_room_in_a_simplex():
 
 def test_what_if_says_when_a_rise_is_cut_short():
     panel = epc.widgets.what_if(BEAR, change="phi", by=0.05)
-    assert "cut short" not in panel.text.value
+    assert "cut short" not in panel.text.value and "endless" not in panel.text.value
     panel.controls["by"].value = 0.2
     assert "the rise is cut short for survival of independent females (φ)." in panel.text.value
+    assert "If no adult dies, life has no end." in panel.text.value
 
 
 def test_what_if_hides_its_answer_while_there_is_none(screen):

@@ -6,6 +6,7 @@ import { control } from "../views/controls.js";
 import { notes, smallPrint, tableRow, titled } from "../views/notes.js";
 
 const HEADROOM = 1.1;
+const ABOUT_ELASTICITY = "after the change: % more growth for a 1% rise in each rate (elasticity)";
 
 export function build(panel) {
   const { counted, grows } = panel.scene;
@@ -15,7 +16,7 @@ export function build(panel) {
   const rates = bars("The rates");
   const assumptions = smallPrint();
   const aboutRates = grows
-    ? titled("What matters most", "% change in growth for a 1% rise in each rate (elasticity)", rates.element)
+    ? titled("What matters most", ABOUT_ELASTICITY, rates.element)
     : titled("The rates", "The upright line marks each as it was.", rates.element);
 
   panel.body.classList.add("epc-beside", "epc-what-if");
