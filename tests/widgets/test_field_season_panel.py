@@ -129,6 +129,7 @@ def test_not_seen_is_not_dead(screen):
     assert marked(screen, "epc-changed").tolist() == missed and not marked(screen, "epc-missed").any()
     capture.press("Home")
     assert texts(screen, "own", "tally")[1] == "0/12"
+    assert texts(screen, "own", "rate")[1] == "0.00"
 
 
 def test_the_fog_lifts_by_mouse_and_by_keyboard(screen):

@@ -21,7 +21,7 @@ export function survivalView(panel, { isOfYoung, counts, byEffort }) {
     function row(side, code, label, colour) {
       const codes = lives.map((life) => life.map((year) => year[code]));
       const { survivors, atRisk } = counted(counts[side], pairs[side], codes);
-      const rate = html("b", { "data-rate": side }, exact[side] === null ? "–" : chanceText(exact[side], 2));
+      const rate = html("b", { "data-rate": side }, rateText(exact[side]));
       const tally = html("span", { class: "epc-in-grid", "data-tally": side }, atRisk ? `${survivors}/${atRisk}` : "–");
       return { label, colour, value: exact[side], text: [rate, tally] };
     }
@@ -38,4 +38,9 @@ export function survivalView(panel, { isOfYoung, counts, byEffort }) {
     lesson,
   );
   return { element, show };
+}
+
+/** A capture rate of 0 is worked out as a tiny one. Rounding first keeps that from showing as "<0.01". */
+function rateText(rate) {
+  return rate === null ? "–" : chanceText(Number(rate.toFixed(9)), 2);
 }
