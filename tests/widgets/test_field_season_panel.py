@@ -112,7 +112,9 @@ def test_later_dates_take_young_away_and_mark_just_those_cells(screen):
     assert changed.any() and all("two-year-old" in story for story in before[changed])
     assert marked(screen, "epc-changed").tolist() == changed.tolist()
     assert (marked(screen, "epc-gone") >= gone_before).all()
-    expect(screen.element.locator("[data-mark=changed]")).to_have_text(f"{changed.sum()}changed since “80 to 130”")
+    expect(screen.element.locator("[data-mark=changed]")).to_have_text(
+        f"{changed.sum()}changed since the setting was 80 to 130"
+    )
 
 
 def test_not_seen_is_not_dead(screen):

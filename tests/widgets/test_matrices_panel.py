@@ -238,6 +238,12 @@ def test_only_what_is_certain_is_called_so(screen, phi, text):
     expect(screen.element.locator(".epc-paths li > div").last).to_have_text(text)
 
 
+@pytest.mark.parametrize("step, verb", [("survival", "end up as"), ("capture", "are recorded as")])
+def test_a_record_is_not_called_a_fate(screen, step, verb):
+    screen.saved(epc.widgets.matrices(own_model(), step=step))
+    expect(screen.element.locator(".epc-cell-verdict")).to_contain_text(verb)
+
+
 def test_paths_are_added(screen):
     panel = epc.widgets.matrices(BEAR, step="capture")
     panel.controls["from"].value = "AS2"

@@ -15,7 +15,7 @@ SENTENCES = {
     "startGiven": "This is the first capture, so there is no past to predict from. The model starts from this record.",
     "startShares": "This is the first capture. With no past, the model expects what is usual in new {animals}.",
     "predict": "Let time pass, without looking at the record for {occasion} yet.",
-    "likeliest": "The likeliest living state is “{state}” ({chance}).",
+    "likeliest": "The likeliest living state is “{state}”, with chance {chance}.",
     # Condition
     "missed": "{She} was not seen {when}.",
     "seen": "The record for {occasion} says “{event}”.",

@@ -132,6 +132,6 @@ function showMarksKey(key, scene, cells, earlier) {
   fill(
     key,
     Object.entries(MARKS).map(([kind, mark]) => entry(kind, mark, scene.marks[kind])),
-    earlier && entry("changed", "epc-changed", `changed since “${earlier.setting}”`),
+    earlier && entry("changed", "epc-changed", `changed since the setting was ${earlier.setting}`),
   );
 }

@@ -22,7 +22,8 @@ export function pathList({ sentences, animals }, outcomes) {
       pathItem(movesAlong(chain, columns), sentences[sentence], ways, outcomes),
     );
     const goal = chain.places[chain.taken][chain.to].name;
-    fill(verdict, count, ` of ${ANIMALS} ${animals} end up as “${goal}”.`);
+    const isRecord = chain.step.isObservation && chain.taken === chain.steps.length;
+    fill(verdict, count, ` of ${ANIMALS} ${animals} ${isRecord ? "are recorded" : "end up"} as “${goal}”.`);
     fill(
       list,
       paths.map((path) => path.element),
