@@ -66,7 +66,9 @@ def integrated_likelihood(model: Model, data: Histories, parameter: str) -> Curv
     if not np.isfinite(heights).all():
         raise ruled_out_by_fixed_values(data)
     log_heights = np.full(CELLS, -np.inf)
-    log_heights[allowed] = CubicSpline(logit(MIDDLES[cells]), heights)(logit(MIDDLES[allowed]))
+    # On the logit scale, log L runs straight towards either end. So does a natural spline, where others would curl.
+    spline = CubicSpline(logit(MIDDLES[cells]), heights, bc_type="natural")
+    log_heights[allowed] = spline(logit(MIDDLES[allowed]))
     near_the_top = [knot for knot in knots.values() if knot.log_height > heights.max() - NEAR_THE_TOP]
     return Curve(log_heights - log_heights.max(), min(knot.effective_draws for knot in near_the_top))
 

@@ -35,6 +35,17 @@ def test_on_a_ridge_capture_is_integrated_out_and_not_held():
     assert np.exp(curve.log_heights) == pytest.approx(exact / exact.max(), abs=0.01)
 
 
+def test_the_curve_has_no_hook_between_its_last_knots():
+    study = study_of(epc.models.cjs())
+    model, data, last_cells = study.truth.model, study.first(10), np.arange(-8, 0)
+    on_a_grid = [
+        np.log(sum(np.exp(epc.loglik(model, data, {"phi": phi, "p": p})) for p in MIDDLES[5::10]))
+        for phi in MIDDLES[last_cells]
+    ]
+    curve = integrated_likelihood(model, data, "phi").log_heights[last_cells]
+    assert np.diff(curve) == pytest.approx(np.diff(on_a_grid), abs=0.02)
+
+
 @pytest.mark.parametrize(
     ("name", "parameter", "animals"),
     [("cjs", "phi", 10), ("cjs", "p", 1_000), ("polar-bear", "phi", 30), ("polar-bear", "s1", 300)],
