@@ -224,6 +224,17 @@ def test_each_doubt_is_settled_by_a_control(text, answers, line):
     assert panel.data.warnings == () and panel._reply["answer"]["python"][0] == f"data = epc.{line}"
 
 
+def test_the_question_on_the_last_column_gives_its_clue():
+    question = give(epc.widgets.upload(), lines("1 0 1 1 / 1 1 0 1"), "birds.txt")._reply["answer"]["questions"][0]
+    assert question["causes"][0].endswith("if it is an occasion, every animal was seen then.")
+
+
+def test_groups_in_a_mark_file_are_shown_as_the_covariate_that_they_become():
+    shown = give(epc.widgets.upload(), lines("101 1 0; / 110 0 1; / 111 1 0;"), "birds.inp")._reply["answer"]
+    assert [column["heading"] for column in shown["columns"]["shown"]] == ["ch", "count", "group"]
+    assert "Frequency columns: 2, read as one count and the covariate group. Other covariates: none." in shown["notes"]
+
+
 # The models
 
 

@@ -24,7 +24,7 @@ MOST_CODES = 80
 def column_scenes(columns: Sequence[ShownColumn]) -> Json:
     shown = [
         {
-            "heading": shortened(column.heading, LONGEST_CELL),
+            "heading": shortened(column.heading.removeprefix("text:"), LONGEST_CELL),
             "cells": [shortened(cell, LONGEST_CELL) for cell in column.first_cells],
             "role": column.role,
         }

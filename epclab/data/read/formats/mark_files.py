@@ -122,7 +122,12 @@ def _named_by_user(bare: Table, comments: commented.Comments, options: Options) 
         raise bare.refuse(
             f"{len(numbers)} numbers follow each history, not {group_count} groups and {len(names)} covariates."
         )
-    bare.note(f"Frequency columns: {group_count}. Covariates: {listing(names) or 'none'}.")
+    covariates = listing(names) or "none"
+    if groups:
+        reading = f"read as one count and the covariate {listing(list(groups))}"
+        bare.note(f"Frequency columns: {group_count}, {reading}. Other covariates: {covariates}.")
+    else:
+        bare.note(f"Frequency columns: {group_count}. Covariates: {covariates}.")
     named = {"ch": history} | dict(zip(names, numbers[group_count:]))
     ids = commented.ids_in_comments(bare, comments)
     return commented.with_header(bare, named, counts=numbers[:group_count], groups=groups, ids=ids)

@@ -223,8 +223,9 @@ def _last_is_count(table: Table, columns: list[Column], last_column: str | None)
         Choice(f"The last {groups} count the animals of {groups} groups", {"groups": groups})
         for groups in group_numbers
     ]
+    clue = "" if has_zeros else " It holds no 0: if it is an occasion, every animal was seen then."
     raise table.refuse(
-        "the last column could be an occasion or the number of animals with that history. Say which, with "
+        f"the last column could be an occasion or the number of animals with that history.{clue} Say which, with "
         "last_column='count' or last_column='occasion'. For a column of counts for each group, give groups=[...].",
         column_questions.last_column(by_group),
     )

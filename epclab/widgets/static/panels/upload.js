@@ -248,7 +248,7 @@ function pythonView(panel) {
   const element = html(
     "div",
     { class: "epc-row epc-answer epc-upload-python" },
-    html("span", { class: "epc-note" }, "The same in Python"),
+    html("span", { class: "epc-note" }, "The same in Python, for a file beside the notebook"),
     code,
   );
   onReading(panel, ({ python }) => {

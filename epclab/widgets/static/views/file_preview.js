@@ -30,7 +30,7 @@ export function filePreview({ shown, more }) {
     hasRoles && html("tr", { class: "epc-roles" }, roleCells(shown)),
     [headings, ...rows].map((row) => html("tr", {}, row)),
   );
-  const note = hasRoles ? "Its first rows, under what each column was taken for." : "Its first rows.";
+  const note = hasRoles ? "Its first rows as they were read, under what each column was taken for." : "Its first rows.";
   const cut = more ? ` Not shown: ${numberText(more)} more columns.` : "";
   return titled("The file", note + cut, scrolling("The first rows of the file", "epc-file-rows", table));
 }
