@@ -63,7 +63,9 @@ def jupyterlab(folder, theme="JupyterLab Light"):
 def chromium(**options):
     from playwright.sync_api import sync_playwright
 
-    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET) as browser:
+    # Playwright would hide the scroll bars, which take room on a real screen.
+    launch = {"executable_path": CHROMIUM, "args": QUIET, "ignore_default_args": ["--hide-scrollbars"]}
+    with sync_playwright() as playwright, playwright.chromium.launch(**launch) as browser:
         yield new_page(browser, **options)
 
 

@@ -11,7 +11,7 @@ export function build(panel) {
   const usual = bars("How often such mothers have each litter");
   const doubts = smallPrint();
 
-  panel.body.classList.add("epc-beside");
+  panel.body.classList.add("epc-beside", "epc-best-litter");
   fill(
     panel.body,
     html("div", { class: "epc-stack" }, control(panel, "length"), control(panel, "mother_age")),
