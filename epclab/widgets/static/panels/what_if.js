@@ -15,6 +15,7 @@ export function build(panel) {
   const figures = html("table", { class: "epc-figures" });
   const rates = bars("The rates");
   const assumptions = smallPrint();
+  const aboutFuture = titled("The future", "Solid: changed. Dashed: as it is.", future.element, figures);
   const aboutRates = grows
     ? titled("What matters most", ABOUT_ELASTICITY, rates.element)
     : titled("The rates", "The upright line marks each as it was.", rates.element);
@@ -27,7 +28,7 @@ export function build(panel) {
       "div",
       { class: "epc-stack epc-answer" },
       verdict,
-      html("div", { class: "epc-halves" }, titled("The future", null, future.element, figures), aboutRates),
+      html("div", { class: "epc-halves" }, aboutFuture, aboutRates),
       assumptions,
     ),
   );
@@ -48,23 +49,9 @@ function drawFuture(chart, { sizes: before, counted }, after) {
     { range: [0, years.at(-1)], label: "years from now" },
     { range: [0, HEADROOM * Math.max(...before, ...after)], label: counted, format: compactText },
   );
-  // Each line is named halfway along, on the side away from the other, and in the direction where it leaves room.
-  const middle = Math.floor(years.length / 2);
-  function name(sizes, text, isUpper, colour) {
-    const isRising = sizes.at(-1) > sizes[0];
-    const isCramped = chart.y(sizes[middle]) > chart.box.bottom - 20;
-    if (isCramped && !isUpper) {
-      return chart.label(years.at(-1), sizes.at(-1), text, { class: colour, dy: -8, "text-anchor": "end" });
-    }
-    const anchor = isUpper === isRising ? "end" : "start";
-    return chart.label(middle, sizes[middle], text, { class: colour, dy: isUpper ? -8 : 16, "text-anchor": anchor });
-  }
-  const hasGained = after[middle] > before[middle];
   chart.draw(
     chart.line(years, before, { class: "epc-grey epc-dashed" }),
     chart.line(years, after, { class: "epc-blue" }),
-    name(before, "as it is", !hasGained, "epc-grey"),
-    name(after, "changed", hasGained, "epc-blue"),
   );
 }
 
