@@ -134,6 +134,14 @@ def test_not_seen_is_not_dead(screen):
     assert texts(screen, "own", "rate")[1] == "0.00"
 
 
+def test_every_colour_in_the_grid_is_in_the_key(screen):
+    screen.saved(epc.widgets.field_season(epc.models.beluga()))
+    colours = "cells => cells.map((cell) => getComputedStyle(cell).backgroundColor)"
+    in_grid = screen.element.locator(".epc-histories .epc-history-cell:has(svg)").evaluate_all(colours)
+    in_key = screen.element.locator(".epc-fog-states .epc-history-cell").evaluate_all(colours)
+    assert len(set(in_grid)) > 5 and set(in_grid) <= set(in_key)
+
+
 def test_the_fog_lifts_by_mouse_and_by_keyboard(screen):
     screen.saved(epc.widgets.field_season(CJS))
     screen.page.add_style_tag(content=".epc-fog-layer { pointer-events: auto !important }")

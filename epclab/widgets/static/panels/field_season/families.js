@@ -27,7 +27,7 @@ export function familiesView(scene) {
   const story = html("p", { class: "epc-fog-story" });
   let cells;
   let pointed = null;
-  let statesShown;
+  let keyShown;
 
   function tell(place) {
     pointed = place;
@@ -67,11 +67,17 @@ export function familiesView(scene) {
     const present = new Set(cells.flat().map((cell) => cell.state));
     const needsKey = (look, state) => present.has(state) && (look.family || !fits(scene.states[state].name));
     const states = stateLooks.flatMap((look, state) => (needsKey(look, state) ? [state] : []));
-    if (String(states) === statesShown) return;
-    statesShown = String(states);
+    // A vague record, such as a whale seen alone, may have a colour that none of these states has.
+    const stateColours = new Set(states.map((state) => stateLooks[state].colour));
+    const recorded = new Set(cells.flat().map((cell) => cell.event));
+    const isVague = (look, event) => recorded.has(event) && look.family && !stateColours.has(look.colour);
+    const events = eventLooks.flatMap((look, event) => (isVague(look, event) ? [event] : []));
+    if (`${states} ${events}` === keyShown) return;
+    keyShown = `${states} ${events}`;
     fill(
       statesKey,
       states.map((state) => html("span", {}, historyCell(stateLooks[state]), scene.states[state].name)),
+      events.map((event) => html("span", {}, historyCell(eventLooks[event]), `record: ${scene.events[event].name}`)),
     );
   }
 
