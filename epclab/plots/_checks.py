@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from scipy.stats import chi2
+from scipy.special import chdtri
 
 from epclab._errors import InputError
 from epclab.analysis.goodness import GoodnessOfFit
@@ -73,7 +73,7 @@ def profile(fit: Fit, *parameters: str, points: int | None = None, ax: Axes | No
     is_curve = len(parameters) == 1
     usual_points = CURVE_POINTS if is_curve else SURFACE_POINTS
     heights = fit.profile(*parameters, points=points or usual_points) - fit.loglik
-    limit = -fit.c_hat * chi2.ppf(0.95, df=len(parameters)) / 2
+    limit = -fit.c_hat * depth_of_region(0.95, len(parameters))
 
     ax = axes(ax, 5.5, 3.6)
     if is_curve:
@@ -221,3 +221,8 @@ def _correlations(ax: Axes | None, fit: Fit, names: list[str], labels: list[str]
     ax.set_xticks(range(len(names)), labels, rotation=90, fontsize=9)
     titled(ax, f"Rank {fit.rank}; ×: confounded\nGrey: no standard error", fit.data.simulated)
     return ax
+
+
+def depth_of_region(level: float, parameters: int) -> float:
+    """How far below the top of a log-likelihood its confidence region ends: half a quantile of chi-square."""
+    return float(chdtri(parameters, 1 - level)) / 2  # scipy.stats would say it more plainly, but is slow to import

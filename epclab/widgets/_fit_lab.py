@@ -8,7 +8,6 @@ from typing import NamedTuple
 import ipywidgets as w
 import numpy as np
 from matplotlib.figure import Figure
-from scipy.stats import chi2
 
 from epclab import plots
 from epclab._errors import InputError, listing, whole_number
@@ -17,7 +16,7 @@ from epclab.engine.simulation.simulate import simulate
 from epclab.inference.fit import fit
 from epclab.inference.results.fit import Fit
 from epclab.language.model import Model
-from epclab.plots._checks import CURVE_DEPTH, CURVE_POINTS
+from epclab.plots._checks import CURVE_DEPTH, CURVE_POINTS, depth_of_region
 from epclab.widgets._frame.panel import Json, Panel
 from epclab.widgets._scene.rates import RateSliders
 from epclab.widgets._scene.states import parameter_label
@@ -29,7 +28,7 @@ SURFACE_POINTS = 13
 MOST_MISSES_NAMED = 4
 MOST_ROWS_IN_A_FIGURE = 20
 # A profile surface changes its shade at these depths below the top. The second is the limit of the 95% region.
-SURFACE_DEPTHS = [1, chi2.ppf(LEVEL, df=2) / 2, 6, 12, 24]
+SURFACE_DEPTHS = [1, depth_of_region(LEVEL, 2), 6, 12, 24]
 OWN_CONTROLS = ("occasions", "releases", "again", "profile", "against")
 OUT_OF_DATE = "Out of date: the settings have changed since this fit. Click “Simulate and fit”."
 
@@ -215,7 +214,7 @@ def _profile(result: Fit, names: tuple[str, ...], truth: Mapping[str, float]) ->
         for name in names
     ]
     depths = result.loglik - heights.to_numpy().reshape([points] * len(names))
-    return {"axes": axes, "depths": depths, "limit": chi2.ppf(LEVEL, df=len(names)) / 2}
+    return {"axes": axes, "depths": depths, "limit": depth_of_region(LEVEL, len(names))}
 
 
 def _about_broken_orders(model: Model, truth: Mapping[str, float]) -> list[str]:

@@ -8,6 +8,7 @@ import pytest
 from matplotlib.text import Text
 
 import epclab as epc
+from epclab.plots._checks import depth_of_region
 
 BEAR = epc.models.polar_bear()
 CJS = epc.models.cjs()
@@ -123,3 +124,7 @@ def test_estimates_in_a_list_are_asked_for_by_name():
 def test_identifiability_needs_a_result():
     with pytest.raises(epc.InputError, match="takes a Fit or a Posterior, not a Model"):
         epc.plots.identifiability(CJS)
+
+
+def test_a_confidence_region_ends_at_half_the_tabled_chi_square():
+    assert [2 * depth_of_region(0.95, parameters) for parameters in (1, 2)] == pytest.approx([3.841, 5.991], abs=5e-4)
