@@ -60,11 +60,11 @@ def jupyterlab(folder, theme="JupyterLab Light"):
 
 
 @contextlib.contextmanager
-def chromium(**options):
+def chromium(*flags, **options):
     from playwright.sync_api import sync_playwright
 
     # Playwright would hide the scroll bars, which take room on a real screen.
-    launch = {"executable_path": CHROMIUM, "args": QUIET, "ignore_default_args": ["--hide-scrollbars"]}
+    launch = {"executable_path": CHROMIUM, "args": [*QUIET, *flags], "ignore_default_args": ["--hide-scrollbars"]}
     with sync_playwright() as playwright, playwright.chromium.launch(**launch) as browser:
         yield new_page(browser, **options)
 

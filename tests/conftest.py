@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -13,6 +14,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 DATA = Path(os.environ.get("EPCLAB_DATA", ROOT.parent / "shared" / "data"))
+
+
+def pytest_collection_finish():
+    """Keep the garbage collector from searching every imported library again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)

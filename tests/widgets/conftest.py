@@ -10,7 +10,7 @@ expect.set_options(timeout=60_000)
 def browser():
     if CHROMIUM is None:
         pytest.skip("Chromium is not on the PATH")
-    with chromium() as page:
+    with chromium("--disable-gpu") as page:  # imitating a graphics card takes time from the other tests
         yield page.context.browser
 
 

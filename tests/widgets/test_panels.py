@@ -40,9 +40,9 @@ def test_every_panel_works_for_every_model(name, widget, control, trait, setting
     panel = getattr(epc.widgets, widget)(MODELS[name])
     still = panel._repr_mimebundle_()
     assert not panel.message.value
-    assert bytes(panel.picture.value).startswith(b"\x89PNG")
-    assert still["image/png"] in still["text/html"]
     before = panel.picture.value
+    assert bytes(before).startswith(b"\x89PNG")
+    assert still["image/png"] in still["text/html"]
     setattr(panel.controls[control], trait, setting)
     assert not panel.message.value and panel.picture.value != before
 
