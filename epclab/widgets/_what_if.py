@@ -71,7 +71,9 @@ class WhatIf(Panel):
         self._model, self._rates = steady(model, values)
         self._before = demography(self._model, self._rates)
         self._grows = not self._before.elasticities.empty
-        self._years = MOST_YEARS if self._grows else self._years_until_few_are_left()
+        sizes = self._sizes(self._before, MOST_YEARS)
+        self._years = MOST_YEARS if self._grows else _years_until_few_are_left(sizes)
+        self._sizes_before = sizes[: self._years + 1]
         names = _vital_rates(self._model, self._rates)
         controls = {
             "change": w.SelectMultiple(
@@ -81,7 +83,7 @@ class WhatIf(Panel):
             ),
             "by": _size_slider(by),
         }
-        scene = {"sizes": self._sizes(self._before), "counted": self._counted, "grows": self._grows}
+        scene = {"sizes": self._sizes_before, "counted": self._counted, "grows": self._grows}
         super().__init__("What if?", "Tick some rates, and make them fall or rise.", controls, scene)
 
     @property
@@ -94,31 +96,28 @@ class WhatIf(Panel):
         self._changed = _scaled(self._model, self._rates, names, factor)
         self._capped = [name for name in names if not np.isclose(self._changed[name], factor * self._rates[name])]
         self._after = demography(self._model, self._changed)
+        self._sizes_after = self._sizes(self._after, self._years)
         return {
-            "sizes": self._sizes(self._after),
+            "sizes": self._sizes_after,
             "verdict": self._verdict(),
             "figures": self._figures(),
             "rates": self._rate_rows(),
             "notes": self._notes(),
         }
 
-    def _years_until_few_are_left(self) -> int:
-        sizes = self._sizes(self._before, MOST_YEARS)
-        return next((year for year in range(FEWEST_YEARS, MOST_YEARS) if sizes[year] < FEW_LEFT), MOST_YEARS)
-
-    def _sizes(self, population: Demography, years: int | None = None) -> list[float]:
+    def _sizes(self, population: Demography, years: int) -> list[float]:
         """Year by year, from the stable structure of today, or else from animals in the first state."""
         matrix = population.projection.to_numpy()
         shares = self._before.stable_structure.iloc[:, 0].to_numpy() if self._grows else np.eye(len(matrix))[0]
         counts = FIRST_SIZE * shares
         sizes = []
-        for _ in range((years or self._years) + 1):
+        for _ in range(years + 1):
             sizes.append(float(counts.sum()))
             counts = matrix @ counts
         return sizes
 
     def _verdict(self) -> str:
-        before, after = self._sizes(self._before)[-1], self._sizes(self._after)[-1]
+        before, after = self._sizes_before[-1], self._sizes_after[-1]
         years = self._years
         if self._grows:
             return f"In {years} years, {FIRST_SIZE} females become {after:,.0f}. Without the change: {before:,.0f}."
@@ -160,8 +159,8 @@ class WhatIf(Panel):
         figure.set_layout_engine("constrained")
         grid = figure.subplots(1, 2 if self._grows else 1, squeeze=False)[0]
         ax = open_frame(grid[0])
-        ax.plot(self._sizes(self._before), color=FAINT, linestyle="--", label="as it is")
-        ax.plot(self._sizes(self._after), color=BLUE, linewidth=2.2, label="changed")
+        ax.plot(self._sizes_before, color=FAINT, linestyle="--", label="as it is")
+        ax.plot(self._sizes_after, color=BLUE, linewidth=2.2, label="changed")
         ax.set(xlabel="years from now", ylabel=self._counted, ylim=(0, None))
         ax.legend(frameon=False)
         titled(ax, f"Starting from {FIRST_SIZE}")
@@ -171,6 +170,13 @@ class WhatIf(Panel):
     def _sentences(self) -> list[str]:
         changes = [f"{row['name']} {row['before']:.3f} → {row['after']:.3f}" for row in self._figures()]
         return [self._verdict(), "; ".join(changes), *self._notes()]
+
+
+def _years_until_few_are_left(sizes: Sequence[float]) -> int:
+    for year in range(FEWEST_YEARS, MOST_YEARS):
+        if sizes[year] < FEW_LEFT:
+            return year
+    return MOST_YEARS
 
 
 def _size_slider(by: float) -> w.FloatSlider:
@@ -197,8 +203,10 @@ def _chosen(change: str | Sequence[str], names: list[str]) -> tuple[str, ...]:
     strangers = [name for name in wanted if name not in names]
     if strangers:
         raise InputError(f"Cannot change {listing(strangers)}. Choose from: {', '.join(names)}.")
+    if wanted:
+        return wanted
     # The first is usually adult survival. The second, often that of the young, makes the better opening question.
-    return wanted or tuple(names[1:2] or names)
+    return (names[1],) if len(names) > 1 else (names[0],)
 
 
 def _scaled(model: Model, values: Mapping[str, float], names: Sequence[str], factor: float) -> dict[str, float]:
