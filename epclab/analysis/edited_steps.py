@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,10 +16,15 @@ from epclab.language.step import evaluated
 STAGES = ["predicted", "event", "filtered", "smoothed"]
 
 
+class EditedSteps(NamedTuple):
+    table: pd.DataFrame  # as `forward_steps` gives it
+    log_evidence: np.ndarray  # for each occasion, the log of its record's probability, given the past
+
+
 def edited_steps(
     editable: EditableHistories, record: int, history: Sequence[int], constants: Mapping[str, float]
-) -> pd.DataFrame:
-    """The table of `forward_steps`, with the log of the evidence in its last column.
+) -> EditedSteps:
+    """Every stage of every occasion.
 
     An impossible history ends with the occasion where it breaks. Nothing is filtered there, and nothing is smoothed
     anywhere: those rows are 0.
@@ -44,11 +50,12 @@ def edited_steps(
 
     first = editable.data.first[record]
     occasions = editable.data.occasions[first : first + len(filtered)]
-    by_occasion = zip(predicted, events, filtered, smoothed, evidence)
-    rows = [[*np.exp(stage), log_evidence] for *stages, log_evidence in by_occasion for stage in stages]
+    rows = []
+    for stages in zip(predicted, events, filtered, smoothed):
+        rows += [np.exp(stage) for stage in stages]
     labels = [(occasion, stage) for occasion in occasions for stage in STAGES]
     index = pd.MultiIndex.from_tuples(labels, names=["occasion", "stage"])
-    return pd.DataFrame(rows, index=index, columns=[*editable.model.states, "log evidence"])
+    return EditedSteps(pd.DataFrame(rows, index=index, columns=list(editable.model.states)), np.array(evidence))
 
 
 def _chances(

@@ -139,9 +139,8 @@ class ForwardAlgorithm(Panel):
     def _steps(self) -> tuple[pd.DataFrame, np.ndarray, int]:
         """The stages, the log of each occasion's evidence, and the occasion on show: at the latest, a break."""
         constants = {**self._editable.constants, **self._sliders.values()}
-        steps = edited_steps(self._editable, self._record, self.controls["history"].value, constants)
-        log_evidence = steps.xs("filtered", level="stage").iloc[:, -1].to_numpy()
-        return steps.iloc[:, :-1], log_evidence, min(self.controls["occasion"].value, len(log_evidence) - 1)
+        steps, log_evidence = edited_steps(self._editable, self._record, self.controls["history"].value, constants)
+        return steps, log_evidence, min(self.controls["occasion"].value, len(log_evidence) - 1)
 
     def _draw(self, figure: Figure) -> None:
         steps, _, now = self._steps()
