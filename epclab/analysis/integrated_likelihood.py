@@ -7,7 +7,6 @@ Any prior for θ, times this curve, is in proportion to the marginal posterior o
 
 from __future__ import annotations
 
-import functools
 import itertools
 from typing import NamedTuple
 
@@ -18,8 +17,6 @@ from scipy.special import logit
 from epclab._errors import InputError
 from epclab.analysis.integrals import integrate
 from epclab.data.histories import Histories
-from epclab.engine.kernel.evaluate import evaluate
-from epclab.engine.kernel.tables import NO_DETAILS, NO_HISTORIES
 from epclab.engine.likelihood import Likelihood, likelihood_of
 from epclab.inference.maximum.climb import one_blas_thread
 from epclab.inference.space.for_sampling import space_for_sampling
@@ -112,9 +109,8 @@ def _allowed_cells(likelihood: Likelihood, parameter: str) -> np.ndarray:
 def _knot(likelihood: Likelihood, parameter: str, cell: int) -> Knot:
     """The prior of η is known only up to a factor, which may depend on θ. Its own integral divides that out."""
     space = _space_of_the_others(likelihood, parameter, cell)
-    log_prior = functools.partial(evaluate.load(), space.tables, NO_HISTORIES, True, NO_DETAILS)
     with_data = integrate(likelihood.objective(space.tables, threads=1), space.central_point())
-    without = integrate(log_prior, space.central_point())
+    without = integrate(space.log_prior, space.central_point())
     return Knot(with_data.log_value - without.log_value, with_data.effective_draws)
 
 

@@ -45,6 +45,11 @@ class Space:
         evaluate.load()(self.tables, NO_HISTORIES, False, NO_DETAILS._replace(parameters=x), point)
         return x
 
+    def log_prior(self, point: np.ndarray) -> tuple[float, np.ndarray]:
+        """The log-density and its gradient with no histories, which leaves the prior alone."""
+        with_prior = True
+        return evaluate.load()(self.tables, NO_HISTORIES, with_prior, NO_DETAILS, point)
+
     def point(self, x: np.ndarray, margin: float = 0.01) -> np.ndarray:
         """The numbers that give `x`, kept a little off the boundaries, where an optimiser could not leave."""
         recovered = np.array([number.recover(x) for number in self.numbers], float)
