@@ -82,17 +82,22 @@ def is_alive(model: Model) -> np.ndarray:
     return np.array([state in living for state in model.states])
 
 
+def _can_be_seen(model: Model) -> np.ndarray:
+    """For each state, whether it can give any record but "not seen"."""
+    sightings = np.delete(possible_cells(resolved_of(model).observation), NOT_SEEN, axis=1)
+    return sightings.sum(axis=1) > 0
+
+
 def only_the_dead_are_found(model: Model) -> bool:
     """Whether no living animal is ever seen after its marking, as when birds are ringed and later shot."""
-    sightings = np.delete(possible_cells(resolved_of(model).observation), NOT_SEEN, axis=1)
-    return bool(sightings.any() and not sightings[is_alive(model)].any())
+    can_be_seen = _can_be_seen(model)
+    return bool(can_be_seen.any() and not can_be_seen[is_alive(model)].any())
 
 
 def can_be_missed(model: Model) -> np.ndarray:
     """For each state, whether "not seen" misleads: it is alive, or else it is the death that a recovery would show."""
     if only_the_dead_are_found(model):
-        sightings = np.delete(possible_cells(resolved_of(model).observation), NOT_SEEN, axis=1)
-        return sightings.sum(axis=1) > 0
+        return _can_be_seen(model)
     return is_alive(model)
 
 

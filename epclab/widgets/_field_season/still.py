@@ -25,10 +25,11 @@ OUTLINES: dict[str, dict[str, Any]] = {"missed": {"linewidth": 0.7, "linestyle":
 
 
 def draw_lives(figure: Figure, study: Study, fieldwork: Fieldwork, lives: Lives) -> None:
+    is_surveyed = fieldwork.is_surveyed(study.occasions)
     data = Histories(
         lives.events,
         states=np.array(study.model.states)[lives.states],
-        unsurveyed=[t + 1 for t in range(study.occasions) if t % fieldwork.every],
+        unsurveyed=[t + 1 for t in range(study.occasions) if not is_surveyed[t]],
         simulated=True,
     )
     margins = {"left": 0.06, "right": 0.99, "bottom": 0.13, "top": 0.92, "wspace": 0.12}
