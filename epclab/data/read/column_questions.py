@@ -86,6 +86,11 @@ def counts_then_covariates(numbers: int, counts: Iterable[int], later: Collectio
     return choices
 
 
+def first_column(*if_not_ids: Choice) -> Question:
+    as_ids = Choice("The names of the animals", {"id_column": 1})
+    return Question("What does the first column hold?", [as_ids, *if_not_ids])
+
+
 def last_column(more: Sequence[Choice] = ()) -> Question:
     choices = [
         Choice("An occasion", {"last_column": "occasion"}),

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 
-from epclab.data.inquiry import Choice, Question
+from epclab.data.inquiry import Choice
 from epclab.data.read import cells, column_questions
 from epclab.data.read.clues import holds_years_or_dates
 from epclab.data.read.groups import columns_needed, count_group_columns, named_groups
@@ -163,8 +163,6 @@ def _is_history(first: Column, after: list[Column]) -> bool:
 
 def _refuse_possible_ids(table: Table, first: Column, roles: Roles, free: list[int]) -> None:
     """For a first column that never repeats."""
-    words = "What does the first column hold?"
-    as_ids = Choice("The names of the animals", {"id_column": 1})
     if has_shape_of_histories(first):
         numbers = len(free) - 1
         ways = column_questions.counts_then_covariates(numbers, range(1, numbers + 1), roles.others)
@@ -173,13 +171,13 @@ def _refuse_possible_ids(table: Table, first: Column, roles: Roles, free: list[i
             f"the first column, with values such as {first.texts[0]}, could hold ids or whole histories. For ids, give "
             "id_column=1. For histories, say what the numbers after them are, with groups=['males', 'females'] (or "
             "their number) or covariates=['mass'].",
-            Question(words, [as_ids, *as_histories]),
+            column_questions.first_column(*as_histories),
         )
     if len(table.lines) > MOST_EVENT_CODES:
         as_occasion = column_questions.as_histories(table, "An occasion", free)
         raise table.refuse(
             "the first column never repeats, so it may hold ids. If it does, give id_column=1.",
-            Question(words, [as_ids, as_occasion]),
+            column_questions.first_column(as_occasion),
         )
 
 

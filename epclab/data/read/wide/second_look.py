@@ -8,7 +8,7 @@ from epclab._errors import listing
 from epclab.data.dates import names_a_period
 from epclab.data.inquiry import Choice, Question
 from epclab.data.names import NUMBERED, plain_name
-from epclab.data.read.column_questions import as_covariates, as_histories, history_columns, last_column
+from epclab.data.read.column_questions import as_covariates, as_histories, first_column, history_columns, last_column
 from epclab.data.read.event_codes import LARGEST_USUAL_CODE, could_be_events, plain_code
 from epclab.data.read.table import Table
 from epclab.data.read.wide.roles import Hints, Roles
@@ -211,14 +211,10 @@ def _doubt_occasion_that_names(table: Table, roles: Roles, events: np.ndarray) -
     never_repeats = len(first) >= FEWEST_RECORDS and len(np.unique(first)) == len(first)
     next_event_code = events[:, 1:].max() + 1
     if never_repeats and first.min() > 0 and first.max() > next_event_code:
-        choices = [
-            Choice("The names of the animals", {"id_column": 1}),
-            as_histories(table, "An occasion", roles.history_columns),
-        ]
         table.doubt(
             "the first column was read as an occasion, but it never repeats. If it holds ids, give id_column=1. "
             "If not, list the occasions in occasion_columns=[...].",
-            Question("What does the first column hold?", choices),
+            first_column(as_histories(table, "An occasion", roles.history_columns)),
         )
 
 
