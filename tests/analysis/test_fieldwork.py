@@ -2,12 +2,13 @@
 
 import numpy as np
 import pytest
+from counting import counted
 from scipy import stats
 
 import epclab as epc
 from epclab.analysis.fieldwork.lives import dice_of, lives_of
 from epclab.analysis.fieldwork.study import Fieldwork, Study
-from epclab.analysis.fieldwork.tallies import counted, expected
+from epclab.analysis.fieldwork.tallies import expected
 
 BEAR = epc.models.polar_bear()
 MANY = 20_000

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from counting import counted
 from playwright.sync_api import expect
 from scipy.special import expit
 from screen import HOSTILE, own_model
@@ -9,7 +10,7 @@ from screen import HOSTILE, own_model
 import epclab as epc
 from epclab.analysis.fieldwork.lives import lives_of
 from epclab.analysis.fieldwork.study import Fieldwork, Study
-from epclab.analysis.fieldwork.tallies import counted, expected
+from epclab.analysis.fieldwork.tallies import expected
 from epclab.widgets._scene.words import event_in_words, state_in_words
 
 BEAR = epc.models.polar_bear()

@@ -1,4 +1,4 @@
-"""Survival, true and naive: counted in the simulated animals, and worked out for an endless number of them."""
+"""Survival, true and naive: worked out for an endless number of animals."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from epclab.analysis.fieldwork.face_value import Comparison, Count, chances_if_seen
-from epclab.analysis.fieldwork.lives import Lives
 from epclab.analysis.fieldwork.study import Fieldwork, Matrices, Study
 
 # With fewer at risk than this for each animal marked, there is nothing to count.
@@ -42,24 +41,6 @@ def compared_occasions(comparison: Comparison, occasions: int, every: int) -> tu
         return surveys, surveys
     steps = [(t, t + 1) for t in range(occasions - 1)]
     return steps, steps if every == 1 else []
-
-
-def counted(comparison: Comparison, lives: Lives, every: int) -> Tallies:
-    """The counts among the simulated animals."""
-    in_truth, in_records = compared_occasions(comparison, lives.states.shape[1], every)
-    return Tallies(
-        truth=_counted(comparison.truth, lives.states, in_truth),
-        records=_counted(comparison.records, lives.events, in_records),
-    )
-
-
-def _counted(count: Count, codes: np.ndarray, pairs: Pairs) -> Tally:
-    before = codes[:, [earlier for earlier, _ in pairs]]
-    after = codes[:, [later for _, later in pairs]]
-    return Tally(
-        survivors=float(((count.at_risk[before] > 0) * count.survivors[after]).sum()),
-        at_risk=float((count.at_risk[before] * count.followed[after]).sum()),
-    )
 
 
 def expected(comparison: Comparison, study: Study, fieldwork: Fieldwork) -> Tallies:

@@ -1,4 +1,4 @@
-// Survival, true and naive. analysis/fieldwork/tallies.py is the original.
+// Survival, true and naive. analysis/fieldwork/tallies.py is the original of expectedRates().
 //
 // A count has `atRisk`, `followed` and `survivors` for each state or event, and `pairs` are the years to compare.
 
