@@ -20,7 +20,7 @@ export class Link {
     this.#keep(reply);
   }
 
-  get hasPython() {
+  get #hasPython() {
     return this.#send !== null;
   }
 
@@ -93,7 +93,7 @@ export class Link {
   }
 
   #sendNext() {
-    if (!this.hasPython || this.#awaitedRequest !== null || this.#isHeld || this.#unsent.size === 0) return;
+    if (!this.#hasPython || this.#awaitedRequest !== null || this.#isHeld || this.#unsent.size === 0) return;
     this.#unanswered = this.#unsent;
     this.#unsent = new Map();
     this.#awaitedRequest = Math.random().toString(36).slice(2);

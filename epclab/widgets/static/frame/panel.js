@@ -39,11 +39,6 @@ export class Panel {
     );
   }
 
-  /** False in a saved page. */
-  get hasPython() {
-    return this.#link.hasPython;
-  }
-
   /** Python's latest answer, or null. */
   get answer() {
     return this.#link.reply.answer;

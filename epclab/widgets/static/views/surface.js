@@ -39,8 +39,8 @@ export class Surface {
   }
 
   /**
-   * The grid is { size, depthAt(column, row), place(share) }, or null for no surface. Row 0 is at the bottom, and
-   * place() tells where a share of an axis lies among the nodes. A depth is asked for only when it is needed.
+   * The grid is { size, depthAt(column, row), place(share) }. Row 0 is at the bottom, and place() tells where a share
+   * of an axis lies among the nodes. A depth is asked for only when it is needed.
    */
   show(grid, { isFoggy = false } = {}) {
     if (grid !== this.#grid) this.#known = [];
