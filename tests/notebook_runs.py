@@ -63,7 +63,9 @@ def run(path, folder, expressions=(), *, before="", solve=True, **parameters):
         request_save_on_cell_execute=False,
         extra_arguments=["--log-level=CRITICAL"],
     )
-    figures, faults = json.loads(executed.cells[-1].outputs[-1].text)
+    # One print can arrive in pieces.
+    printed = "".join(output.text for output in executed.cells[-1].outputs if output.get("name") == "stdout")
+    figures, faults = json.loads(printed.splitlines()[-1])
     executed.cells = [cell for cell in executed.cells if "added by tests" not in tags(cell)]
     return Run(figures, faults, executed)
 
