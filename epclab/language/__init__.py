@@ -1,7 +1,7 @@
 """The model language. A `Model` (model.py) is a statement of biology, with statistical constraints laid over it.
 
     the statement     parameters.py and expressions.py make cells; rows.py, step.py and chains.py make matrices of
-                      them; statement.py holds them all
+                      them; statement.py holds them all. pool.py and entries.py keep large matrices cheap
     the constraints   constraints.py: what is fixed, tied, ordered or varying, with together.py, fixed_where.py,
                       tied_members.py, placements.py, changes.py and constraint_checks.py; formula.py, with factors.py,
                       classes.py, sizes.py and links.py; priors.py

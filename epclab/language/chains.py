@@ -8,7 +8,7 @@ from epclab._errors import InputError, listing
 from epclab.language.expressions import ONE
 from epclab.language.step import Rows, Step, unchecked_step
 
-MAX_STATES = 400
+MAX_STATES = 5_000
 NOT_SEEN = "not seen"
 
 
@@ -33,7 +33,10 @@ def chained(steps: Sequence[Step], states: Sequence[str], ends: Sequence[str], k
     `kind` is what messages call the ends: "states" or "events".
     """
     if len(states) > MAX_STATES:
-        raise InputError(f"The model has {len(states):,} states, past the limit of {MAX_STATES}.")
+        raise InputError(
+            f"The model has {len(states):,} states, past the limit of {MAX_STATES:,}. Merge states that no rate and no "
+            "event tells apart."
+        )
     complete = []
     arriving = list(states)
     source = "the model's states"
@@ -52,18 +55,20 @@ def chained(steps: Sequence[Step], states: Sequence[str], ends: Sequence[str], k
 
 
 def _require_rows_among(step: Step, arriving: list[str], source: str) -> None:
+    expected = set(arriving)
     problems = [
         f"Step '{step.name}', row '{row}': expected one of {source}: {listing(arriving)}."
         for row in step.rows
-        if row not in arriving
+        if row not in expected
     ]
     if problems:
         raise InputError(problems)
 
 
 def _require_ends(last_step: Step, rows: Rows, ends: Sequence[str], kind: str) -> None:
+    allowed = set(ends)
     for row, cells in rows.items():
-        strays = [column for column in cells if column not in ends]
+        strays = [column for column in cells if column not in allowed]
         if strays:
             fault = f"leads to '{strays[0]}'" if row in last_step.rows else "is missing"
             raise InputError(
@@ -100,11 +105,11 @@ def event_names(events: Sequence[str] | None, last_step: Step) -> tuple[str, ...
 
 def entry_by_event(observation: Step) -> dict[str, str]:
     """First events that only one state can give, each with that state."""
-    entry = {}
-    for event in observation.columns[1:]:
-        givers = [state for state, cells in observation.cells.items() if event in cells]
-        if len(givers) == 1:
-            entry[event] = givers[0]
+    givers: dict[str, list[str]] = {event: [] for event in observation.columns}
+    for state, cells in observation.cells.items():
+        for event in cells:
+            givers[event].append(state)
+    entry = {event: givers[event][0] for event in observation.columns[1:] if len(givers[event]) == 1}
     if not entry:
         raise InputError(
             "No event tells the state of an animal at first capture. Say which state it is in, with "

@@ -6,6 +6,7 @@ words are no part of that record: they are added to it only for saving.
 
 from __future__ import annotations
 
+import functools
 import json
 from collections.abc import Mapping
 from dataclasses import asdict, replace
@@ -17,7 +18,7 @@ from epclab.language.constraints import Constraints, Trials
 from epclab.language.expressions import Choice, Expression, Outcome, Ratio, Terms
 from epclab.language.formula import parse_formula
 from epclab.language.priors import Beta, Between, Dirichlet, Normal, Prior, Uniform
-from epclab.language.rows import complete_row
+from epclab.language.rows import complete_rows
 from epclab.language.statement import Reproduction, Statement, recruits_of, require_known
 from epclab.language.step import Step, unchecked_step
 from epclab.language.together import Together
@@ -80,9 +81,10 @@ def _cell_record(cell: Expression) -> CellRecord:
 
 
 def _step_record(step: Step) -> Record:
+    cell_record = functools.cache(_cell_record)  # many cells of a large step are the same
     rows = {}
     for row, cells in step.cells.items():
-        rows[row] = {column: _cell_record(cell) for column, cell in cells.items()}
+        rows[row] = {column: cell_record(cell) for column, cell in cells.items()}
     return {"name": step.name, "symbol": step.symbol, "columns": step.columns, "rows": rows}
 
 
@@ -169,6 +171,7 @@ class _CellReader:
     """Reads the parts of a record that hold cells, in which a choice is given by its name alone."""
 
     def __init__(self, parameters: list[Record]) -> None:
+        self._cells: dict[str, Expression] = {}
         self.choices = {}
         for saved in parameters:
             self.choices[saved["name"]] = Choice(
@@ -191,12 +194,18 @@ class _CellReader:
             terms[monomial] = int(numerator) if denominator == 1 else Fraction(numerator, denominator)
         return Expression(terms)
 
+    def shared_cell(self, saved: CellRecord) -> Expression:
+        """Equal cells become one object, as they were before they were saved."""
+        text = repr(saved)
+        if text not in self._cells:
+            self._cells[text] = self.cell(saved)
+        return self._cells[text]
+
     def step(self, saved: Record) -> Step:
         rows = {}
         for row, saved_cells in saved["rows"].items():
-            cells = {column: self.cell(cell) for column, cell in saved_cells.items()}
-            rows[row] = complete_row(f"Step '{saved['name']}', row '{row}'", cells)
-        return unchecked_step(saved["name"], saved["symbol"], rows, saved["columns"])
+            rows[row] = {column: self.shared_cell(cell) for column, cell in saved_cells.items()}
+        return unchecked_step(saved["name"], saved["symbol"], complete_rows(saved["name"], rows), saved["columns"])
 
     def quantity(self, parts: list[CellRecord]) -> Expression | Ratio:
         if len(parts) == 2:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from epclab._errors import DataWarning, InputError, listing, unknown, warn
+from epclab.data.parts import NOT_SEEN
 from epclab.language.chains import product
 from epclab.language.constraints import Constraints, certain
 from epclab.language.expressions import Choice, Computed, Expression, Numbers, choices_among
@@ -17,7 +18,7 @@ from epclab.language.last_stages import is_called_dead, reached_by_surviving
 from epclab.language.resolved_formula import ResolvedFormula
 from epclab.language.slips import about_groups, about_names
 from epclab.language.statement import FIRST_CAPTURE, Statement
-from epclab.language.step import Rows, Step, choices_in, in_model, substituted, unchecked_step
+from epclab.language.step import Rows, Step, choices_in, entries_of, in_model, substituted, unchecked_step
 from epclab.language.tied_members import MOST_SHARED_AT_THE_START, Ties, with_followers
 from epclab.language.together import PARAMETER
 from epclab.language.values import CovariateValues, as_values, number, outcome_probabilities
@@ -138,22 +139,23 @@ class Resolved:
     @cached_property
     def can_be_seen_later(self) -> np.ndarray:
         """For each state, whether any sighting can follow it."""
-        states = list(self.statement.states)
-        sightings = set(self.statement.events[1:])
-        visible = {state for state in states if not sightings.isdisjoint(self.observation.cells[state])}
-        # Work backwards from the visible states, one occasion at a time, until no more are found.
-        hopeful: set[str] = set()
-        goals = visible
-        while goals:
-            leading_there = {state for state in states if not goals.isdisjoint(self.transition.cells[state])}
-            goals = leading_there - hopeful
-            hopeful |= leading_there
-        return np.array([state in hopeful for state in states])
+        moves, events = entries_of(self.transition), entries_of(self.observation)
+        is_visible = np.zeros(len(self.statement.states), bool)
+        is_visible[events.rows[events.columns != NOT_SEEN]] = True
+        leads_to_a_sighting = np.isfinite(moves.steps_to(is_visible))
+        # Being visible now is not enough: the sighting must come after a move.
+        is_hopeful = np.zeros_like(is_visible)
+        is_hopeful[moves.rows[leads_to_a_sighting[moves.columns]]] = True
+        return is_hopeful
+
+    @cached_property
+    def position_of(self) -> dict[str, int]:
+        """Each state's row in the matrices."""
+        return {state: position for position, state in enumerate(self.statement.states)}
 
     def is_final(self, state: str) -> bool:
         """Whether an animal stays in this state, never to be seen again."""
-        position = list(self.statement.states).index(state)
-        return not self.can_be_seen_later[position] and state in self.transition.cells[state]
+        return not self.can_be_seen_later[self.position_of[state]] and state in self.transition.cells[state]
 
     def _hopeful_states(self) -> list[str]:
         return [state for state, is_hopeful in zip(self.statement.states, self.can_be_seen_later) if is_hopeful]

@@ -14,6 +14,22 @@ Cell = Expression | float | EllipsisType
 Row = Mapping[str, Cell] | str
 
 
+def complete_rows(step: str, rows: Mapping[str, object]) -> dict[str, dict[str, Expression]]:
+    """`complete_row` for each row of the named step. Rows that hold the very same cells are checked only once."""
+    checked: dict[tuple[Expression | EllipsisType, ...], list[Expression]] = {}
+    complete = {}
+    for row, cells in rows.items():
+        where = f"Step '{step}', row '{row}'"
+        if isinstance(cells, Mapping) and all(isinstance(cell, Expression | EllipsisType) for cell in cells.values()):
+            written = tuple(cells.values())
+            if written not in checked:
+                checked[written] = list(complete_row(where, cells).values())
+            complete[str(row)] = dict(zip(map(str, cells), checked[written]))
+        else:
+            complete[str(row)] = complete_row(where, cells)
+    return complete
+
+
 def complete_row(where: str, cells: object) -> dict[str, Expression]:
     """Fill in `...` and make sure that the row is a probability distribution, whatever the parameters.
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import html
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from types import MappingProxyType
 
 import numpy as np
@@ -11,14 +12,20 @@ import pandas as pd
 
 from epclab._errors import InputError, listing
 from epclab.language.display import matrix_html
-from epclab.language.expressions import ONE, Choice, Expression, Lookup, Numbers, Outcome, choices_among, total
+from epclab.language.entries import Entries, entries_from
+from epclab.language.expressions import ONE, Choice, Expression, Lookup, Numbers, Outcome, choices_among
 from epclab.language.patterns import rows_from_pattern
-from epclab.language.rows import complete_row
+from epclab.language.pool import Pool
+from epclab.language.rows import complete_rows
 from epclab.language.values import CovariateValues, outcome_lookup
 
 Rows = Mapping[str, Mapping[str, Expression]]
 # From a user's values, covariates and the choices that are needed, to a value for each of their members.
 Rates = Callable[[Mapping[str, float], CovariateValues | None, list[Choice]], Mapping[str, Numbers]]
+
+# A step with more cells than this, zeros included, shows only the start of a list of those that are not zero.
+MOST_CELLS_SHOWN = 20_000
+ROWS_LISTED, FATES_LISTED = 12, 6
 
 
 class Step:
@@ -61,8 +68,7 @@ class Step:
     def __init__(self, name: str, rows: Mapping[str, object], *, symbol: str = "", columns: Sequence[str] = ()) -> None:
         if not isinstance(rows, Mapping) or not rows:
             raise InputError(f"Step '{name}': give a dict with a row for at least one state.")
-        complete = {str(row): complete_row(f"Step '{name}', row '{row}'", cells) for row, cells in rows.items()}
-        self._fill(name, symbol, complete, columns)
+        self._fill(name, symbol, complete_rows(name, rows), columns)
         if columns and len(self.columns) > len(columns):
             unlisted = self.columns[len(columns) :]
             raise InputError(f"Step '{name}' leads to {listing(unlisted)}, not among its columns.")
@@ -131,26 +137,31 @@ class Step:
         """
         return MappingProxyType({row: MappingProxyType(cells) for row, cells in self._cells.items()})
 
+    @cached_property
+    def _entries(self) -> Entries:
+        return entries_from(list(self._cells.values()), self.columns)
+
     def __getstate__(self) -> dict[str, object]:
         # A read-only view cannot be copied or sent to another process. It is made again when needed.
         return {name: value for name, value in vars(self).items() if name != "cells"}
 
     def __matmul__(self, following: Step) -> Step:
-        rows = {row: following._onward_from(cells) for row, cells in self._cells.items()}
+        pool = Pool()
+        rows = {row: following._onward_from(cells, pool) for row, cells in self._cells.items()}
         symbol = f"{self.symbol}·{following.symbol}" if self.symbol and following.symbol else ""
         product = unchecked_step(f"{self.name}, then {following.name}", symbol, rows, following.columns)
         product._rates = self._rates
         product._order = self._order
         return product
 
-    def _onward_from(self, chances: Mapping[str, Expression]) -> dict[str, Expression]:
+    def _onward_from(self, chances: Mapping[str, Expression], pool: Pool) -> dict[str, Expression]:
         """Where this step leads, for an animal that arrives in each row with the given chance."""
         routes: dict[str, list[Expression]] = {}
         for row, chance in chances.items():
             fates = self._cells.get(row, {row: ONE})  # without a row, a state passes through
             for column, cell in fates.items():
-                routes.setdefault(column, []).append(chance * cell)
-        return {column: total(alternatives).simplified() for column, alternatives in routes.items()}
+                routes.setdefault(column, []).append(pool.product(chance, cell))
+        return {column: pool.sum(*alternatives) for column, alternatives in routes.items()}
 
     def matrix(self, values: Mapping[str, float] | None = None, at: CovariateValues | None = None) -> pd.DataFrame:
         """The step as a table, in symbols or in numbers.
@@ -180,25 +191,35 @@ class Step:
         """
         if values is None:
             return pd.DataFrame(self._in_symbols(), index=list(self.rows), columns=list(self.columns))
-        rates = self._rates(values, at, choices_in(self)) if self._rates else values
-        numbers = evaluated(self, outcome_lookup(rates))
-        return pd.DataFrame(numbers, index=list(self.rows), columns=list(self.columns))
+        return pd.DataFrame(evaluated(self, lookup_for(self, values, at)), list(self.rows), list(self.columns))
 
-    def _in_symbols(self) -> list[list[str]]:
-        table = []
-        for cells in self._cells.values():
-            texts = {column: cell.text(self._order) for column, cell in cells.items()}
-            table.append([texts.get(column, "0") for column in self.columns])
+    def _in_symbols(self) -> np.ndarray:
+        entries = self._entries
+        texts = np.array([cell.text(self._order) for cell in entries.expressions], object)
+        table = np.full(entries.shape, "0", object)
+        table[entries.rows, entries.columns] = texts[entries.which]
         return table
 
+    @property
+    def _is_too_large_to_show(self) -> bool:
+        return len(self.rows) * len(self.columns) > MOST_CELLS_SHOWN
+
     def __repr__(self) -> str:
+        most_rows, most_fates = (ROWS_LISTED, FATES_LISTED) if self._is_too_large_to_show else (None, None)
         lines = [f"{title_of(self)} ({len(self.rows)}×{len(self.columns)})"]
-        for row, cells in self._cells.items():
-            fates = ", ".join(f"{column}: {cell.text(self._order)}" for column, cell in cells.items())
-            lines.append(f"  {row} → {fates}")
+        for row in self.rows[:most_rows]:
+            cells = self._cells[row]
+            fates = [f"{column}: {cells[column].text(self._order)}" for column in list(cells)[:most_fates]]
+            if len(fates) < len(cells):
+                fates.append(f"and {len(cells) - len(fates):,} more")
+            lines.append(f"  {row} → {', '.join(fates)}")
+        if self._is_too_large_to_show:
+            lines.append(f"  ... {len(self._entries.rows):,} cells are not zero. Read any row with .cells[row].")
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
+        if self._is_too_large_to_show:
+            return f"<pre>{html.escape(repr(self))}</pre>"
         return matrix_html(self.matrix(), title_of(self))
 
 
@@ -221,29 +242,49 @@ def in_model(step: Step, rates: Rates, order: Sequence[str]) -> Step:
     return placed
 
 
+def entries_of(step: Step) -> Entries:
+    """The cells that are not zero, as arrays."""
+    return step._entries
+
+
 def choices_in(step: Step) -> list[Choice]:
     """The probabilities and simplexes that the step uses."""
-    return choices_among(cell for cells in step._cells.values() for cell in cells.values())
+    return choices_among(step._entries.expressions)
 
 
 def possible_cells(step: Step) -> np.ndarray:
     """Shape (rows, columns): whether the step has that cell."""
-    return np.array([[column in cells for column in step.columns] for cells in step._cells.values()])
+    entries = step._entries
+    is_possible = np.zeros(entries.shape, bool)
+    is_possible[entries.rows, entries.columns] = True
+    return is_possible
+
+
+def substitution(replacements: Mapping[Outcome, Expression]) -> Callable[[Expression], Expression]:
+    """`Expression.substitute` with these replacements, for cells of which many are the same."""
+    return cache(lambda cell: cell.substitute(replacements))
 
 
 def substituted(step: Step, replacements: Mapping[Outcome, Expression]) -> Step:
     """The step with some outcomes replaced, as ties and fixed values ask."""
+    if not replacements:
+        return step
+    substitute = substitution(replacements)
     rows = {}
     for row, cells in step._cells.items():
-        rows[row] = {column: cell.substitute(replacements) for column, cell in cells.items()}
+        rows[row] = {column: substitute(cell) for column, cell in cells.items()}
     return unchecked_step(step.name, step.symbol, rows, step.columns)
+
+
+def lookup_for(step: Step, values: Mapping[str, float], at: CovariateValues | None = None) -> Lookup:
+    """The probabilities that the step's cells need, from a user's values and covariates."""
+    return outcome_lookup(step._rates(values, at, choices_in(step)) if step._rates else values)
 
 
 def evaluated(step: Step, probability: Lookup, shape: tuple[int, ...] = ()) -> np.ndarray:
     """The step in numbers, of shape (*shape, rows, columns). `shape` is that of the probabilities, if arrays."""
-    array = np.zeros((*shape, len(step.rows), len(step.columns)))
-    position = {column: j for j, column in enumerate(step.columns)}
-    for i, cells in enumerate(step._cells.values()):
-        for column, cell in cells.items():
-            array[..., i, position[column]] = cell.evaluate(probability)
+    entries = step._entries
+    array = np.zeros((*shape, *entries.shape))
+    by_expression = np.moveaxis(entries.numbers(probability, shape), 0, -1)
+    array[..., entries.rows, entries.columns] = by_expression[..., entries.which]
     return array
