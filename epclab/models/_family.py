@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 from epclab._errors import InputError, whole_number
 from epclab.language.expressions import Expression
 from epclab.language.model import Model
-from epclab.language.parameters import probability, simplex
-from epclab.language.rows import Cell, Row
+from epclab.language.rows import Row
 from epclab.language.statement import Reproduction
 from epclab.language.step import Step
+from epclab.models._declarations import Declarations, binomial
 from epclab.models._family_litter import ALL_CARERS, FATHER_ONLY, MOTHER_ONLY, Litter
 from epclab.models._words.family import family_words
 
@@ -23,17 +22,9 @@ YEAR_OF_CARE = 1.7
 YEAR_OF_IMMATURITY = 0.9
 
 
-def _binomial(count: int, each: Expression) -> list[Expression]:
-    """The probabilities of 0, 1, ... successes in `count` independent tries."""
-    return [math.comb(count, k) * each**k * (1 - each) ** (count - k) for k in range(count + 1)]
-
-
 @dataclass
-class _Family:
-    """Builds the states and steps for the options of `family`.
-
-    Each parameter is declared where it is used, and its example value is collected in `example`.
-    """
+class _Family(Declarations):
+    """Builds the states and steps for the options of `family`."""
 
     litter_size: int
     care_years: int
@@ -42,7 +33,6 @@ class _Family:
     free_fates: bool
     departure: bool
     both_parents: bool
-    example: dict[str, float] = field(default_factory=dict)
 
     # The states
 
@@ -83,16 +73,6 @@ class _Family:
     def living(self) -> dict[str, str]:
         """Each living state, with its event."""
         return self.immature | {litter.state: litter.event for litter in self.litters} | {"A": "alone"}
-
-    # The parameters
-
-    def rate(self, name: str, description: str, *, topic: str, example: float) -> Expression:
-        self.example[name] = example
-        return probability(name, description, topic=topic)
-
-    def shares(self, name: str, members: dict[str, str], *, topic: str) -> tuple[Expression, ...]:
-        self.example |= dict.fromkeys(members, 1 / len(members))
-        return simplex(name, members, topic=topic)
 
     # The year
 
@@ -175,7 +155,7 @@ class _Family:
             members = {f"f{tag}_{k}": f"{k} of {young} survive" for k in range(litter.size + 1)}
             return self.shares(f"f{tag}", members, topic="survival")
         each = self.rate(f"s{tag}", f"survival of each of {young}", topic="survival", example=round(example, 2))
-        return _binomial(litter.size, each)
+        return binomial(litter.size, each)
 
     def breeding(self) -> list[Step]:
         """Whether a female without young breeds, and then how many she has."""
@@ -190,18 +170,9 @@ class _Family:
             example = 0.3 if self.breeding_by_outcome and past in losses else 0.6
             beta = self.rate(f"beta{tag}", f"breeding{after}", topic="breeding", example=example)
             decisions[past] = {f"B/{past}": beta, "A": ...}
-            chances = self._chances_of_sizes(tag, after)
+            chances = self.litter_sizes(self.litter_size, tag, after)
             litters[f"B/{past}"] = {Litter(0, size).state: chance for size, chance in zip(self.sizes, chances)}
         return [Step("breeding", decisions, symbol="Ψ₂"), Step("litter size", litters, symbol="Ψ₃")]
-
-    def _chances_of_sizes(self, tag: str, after: str) -> Sequence[Cell]:
-        if self.litter_size == 1:
-            return [1]
-        if self.litter_size == 2:
-            single = self.rate(f"gamma{tag}", f"a single young{after}", topic="litter size", example=0.4)
-            return [single, ...]
-        members = {f"gamma{tag}_{size}": f"a litter of {size}{after}" for size in self.sizes}
-        return self.shares(f"gamma{tag}", members, topic="litter size")
 
     # The field season
 
@@ -246,7 +217,7 @@ class _Family:
 
 def _still_together(litter: Litter, alpha: Expression) -> Row:
     """What is found of a family in its last year, when each young has left independently with `alpha`."""
-    none_stay, *some_stay = _binomial(litter.size, 1 - alpha)
+    none_stay, *some_stay = binomial(litter.size, 1 - alpha)
     found = {}
     for size, chance in enumerate(some_stay, start=1):
         found[litter._replace(size=size).event] = chance
@@ -290,7 +261,7 @@ def family(
         intercept and slope of its logit against the covariate "day".
     both_parents : bool, optional
         Follow the father too. Young with one parent left get a survival of their own. Their state ends in m if that
-        parent is the mother, and in f if it is the father.
+        parent is the mother, and in f if it is the father. To follow males throughout, use `two_parents`.
 
     Returns
     -------

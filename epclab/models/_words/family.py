@@ -13,28 +13,28 @@ CARERS = {ALL_CARERS: "mother", MOTHER_ONLY: "widowed mother", FATHER_ONLY: "wid
 AFTER_THE_END = {"survival": {"D": "the family has already ended"}, "capture": {"dead": "no family is left to catch"}}
 
 
-def _kind(age: int) -> str:
+def kind_aged(age: int) -> str:
     return ["newborn", "yearling"][age] if age <= 1 else f"{age}-year-old"
 
 
-def _young(litter: Litter) -> str:
+def young_in(litter: Litter) -> str:
     """Such as "one newborn" or "three 2-year-olds"."""
-    return f"one {_kind(litter.age)}" if litter.size == 1 else f"{NUMBERS[litter.size]} {_kind(litter.age)}s"
+    return f"one {kind_aged(litter.age)}" if litter.size == 1 else f"{NUMBERS[litter.size]} {kind_aged(litter.age)}s"
 
 
-def _split(litter: Litter, part: int, verb: tuple[str, str], otherwise: tuple[str, str]) -> str:
+def split_litter(litter: Litter, part: int, verb: tuple[str, str], otherwise: tuple[str, str]) -> str:
     """That `part` of a litter do one thing, and the rest another. Each verb is given for one and for several."""
-    kind = _kind(litter.age)
+    kind = kind_aged(litter.age)
     rest = litter.size - part
     if part and rest:
         first = verb[0] if part == 1 else verb[1]
         second = otherwise[0] if rest == 1 else otherwise[1]
         others = "the other" if rest == 1 else f"the other {NUMBERS[rest]}"
-        return f"{_young(litter._replace(size=part))} {first} and {others} {second}"
+        return f"{young_in(litter._replace(size=part))} {first} and {others} {second}"
     for_one, for_several = verb if part else otherwise
     if litter.size == 1:
         return f"the {kind} {for_one}"
-    return f"both {kind}s {for_several}" if litter.size == 2 else f"all {_young(litter)} {for_several}"
+    return f"both {kind}s {for_several}" if litter.size == 2 else f"all {young_in(litter)} {for_several}"
 
 
 class _Families:
@@ -81,11 +81,11 @@ class _Families:
         names |= {state: f"immature, {event}" for state, event in self.immature.items()}
         carers = CARERS | {ALL_CARERS: "pair"} if self.follows_fathers else CARERS
         for state, litter in self.litters_by_state.items():
-            names[state] = f"{carers[litter.carers]} with {_young(litter)}"
-            names[litter.event] = _young(litter) if litter.carers == ALL_CARERS else names[state]
+            names[state] = f"{carers[litter.carers]} with {young_in(litter)}"
+            names[litter.event] = young_in(litter) if litter.carers == ALL_CARERS else names[state]
         for age in range(self.leaving_age):
-            names[f"lost{age}"] = f"lost her {_kind(age)}s"
-            names[f"B/lost{age}"] = f"breeds after losing {_kind(age)}s"
+            names[f"lost{age}"] = f"lost her {kind_aged(age)}s"
+            names[f"B/lost{age}"] = f"breeds after losing {kind_aged(age)}s"
         if self.follows_fathers:  # a father may outlive his family
             names |= dict.fromkeys(["D", "dead"], "family ended")
         return {stage: names[stage] for stage in self.stages if stage in names}
@@ -99,10 +99,10 @@ class _Families:
             if litter.carers != ALL_CARERS:
                 tag += "_lone"
                 care = ", with one parent"
-            each = f"a single {_kind(litter.age)}" if litter.size == 1 else f"each of {_young(litter)}"
+            each = f"a single {kind_aged(litter.age)}" if litter.size == 1 else f"each of {young_in(litter)}"
             names[f"s{tag}"] = f"survival of {each}{care}"
             for count in range(litter.size + 1):
-                fate = _split(litter, count, ("lives", "live"), otherwise=("dies", "die"))
+                fate = split_litter(litter, count, ("lives", "live"), otherwise=("dies", "die"))
                 names[f"f{tag}_{count}"] = fate + care
         in_use = [member for choice in choices_in(self.steps["growth"]) for member in choice.members]
         return {member: names[member] for member in in_use if member in names}
@@ -154,7 +154,7 @@ class _Families:
             return ""
         if column == "raised":
             return "she parts from her young"
-        fates = _split(self.litters[row], self.size(column), ("lives", "live"), otherwise=("dies", "die"))
+        fates = split_litter(self.litters[row], self.size(column), ("lives", "live"), otherwise=("dies", "die"))
         return f"{fates}, which ends the family" if column == "D" else fates
 
     def breeding(self, row: str, column: str) -> str:
@@ -173,7 +173,7 @@ class _Families:
         if len(self.steps["departure"].cells[row]) == 1:
             return ""
         staying = ("is still there", "are still there")
-        return _split(self.litters[row], self.size(column), staying, otherwise=("has left", "have left"))
+        return split_litter(self.litters[row], self.size(column), staying, otherwise=("has left", "have left"))
 
     def capture(self, row: str, column: str) -> str:
         who = "the family" if self.follows_fathers else "she"
