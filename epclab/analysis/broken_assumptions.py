@@ -14,7 +14,8 @@ from epclab._errors import InputError
 from epclab.analysis.known_truth import Truth
 from epclab.data.histories import Histories, histories_of, parts_of
 from epclab.data.parts import NOT_SEEN, first_captures, with_records
-from epclab.engine.hidden_states.passes import NO_STATE, draw
+from epclab.engine.bind.matrices import draw
+from epclab.engine.hidden_states.passes import NO_STATE
 from epclab.engine.simulation.simulate import simulate
 from epclab.engine.simulation.simulator import Simulator
 from epclab.language.model import Model, resolved_of, statement_of
@@ -107,7 +108,7 @@ def _with_returns_to_traps(
     for t in range(1, events.shape[1]):
         just_missed = (events[:, t - 1] != NOT_SEEN) & (events[:, t] == NOT_SEEN) & is_living[states[:, t]]
         returning = np.flatnonzero(just_missed & (rng.random(len(events)) < chance))
-        sightings = observations[which[returning, t], states[returning, t]]
+        sightings = observations.row(which[returning, t], states[returning, t])
         sightings[:, NOT_SEEN] = 0.0
         is_visible = sightings.any(axis=1)
         events[returning[is_visible], t] = draw(sightings[is_visible], rng)

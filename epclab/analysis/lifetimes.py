@@ -101,7 +101,7 @@ def _young_raised(
     """For each of these records, the young along one path of hidden states, drawn at the parameter vector `x`."""
     # (records, occasions). A state is negative outside the animal's history.
     states = Passes(likelihood.records, likelihood.binding, x, records).sampled(1, rng)[0]
-    # The distinct matrices (matrices, states, 1), and which of them applies: (records, occasions).
+    # The versions of that one column, and which of them applies: (records, occasions).
     young, which = likelihood.binding.matrices(young_by_state, x, records)
 
     # No interval starts where a history ends, so a rate that varies is taken from the interval before.
@@ -109,4 +109,5 @@ def _young_raised(
     end = likelihood.records.end[records]
     has_an_interval = end > likelihood.records.first[records]
     which[row, end] = np.where(has_an_interval, which[row, end - 1], which[row, end])
-    return np.where(states >= 0, young[which, states, 0], 0).sum(axis=1)
+    raised = young.row(which.ravel(), np.maximum(states, 0).ravel()).reshape(states.shape)
+    return np.where(states >= 0, raised, 0).sum(axis=1)

@@ -10,7 +10,7 @@ import pandas as pd
 from epclab._errors import InputError, checked_seed, unknown, whole_number
 from epclab.data.histories import Histories
 from epclab.data.litters import MOTHER_AGES, LitterData, survival_covariates
-from epclab.engine.hidden_states.passes import draw
+from epclab.engine.bind.matrices import draw
 from epclab.engine.simulation.simulator import Simulator
 from epclab.language.formula import sd_name, softmax
 from epclab.language.paths import PathModel, formulas_by_response, row_by_row

@@ -14,6 +14,7 @@ from epclab.engine.bind.design import INTERVAL, Design
 from epclab.engine.bind.given_values import vector_from_given
 from epclab.engine.bind.grid import Grid, coded
 from epclab.engine.bind.layout import Layout
+from epclab.engine.bind.matrices import DenseMatrices, Matrices, SparseMatrices
 from epclab.engine.bind.patterns import Column, Patterns, distinct
 from epclab.engine.bind.regression import Regression, Use
 from epclab.language.constraints import Trials
@@ -21,12 +22,14 @@ from epclab.language.expressions import Choice
 from epclab.language.model import Model, resolved_of
 from epclab.language.resolved import Resolved
 from epclab.language.resolved_formula import ResolvedFormula
-from epclab.language.step import Step, choices_in, evaluated
+from epclab.language.step import Step, choices_in, entries_of, evaluated
 
 # The numbers that one chunk of records may take when it is written out in full.
 CHUNK_SIZE = 4_000_000
 # With more patterns than this, a chunk is sized as if every cell had its own matrix.
 MOST_SHARED_PATTERNS = 2_000
+# Up to this many states, it never pays to skip the zeros of a matrix.
+MOST_SMALL_STATES = 32
 
 
 class BoundTrials(NamedTuple):
@@ -36,11 +39,11 @@ class BoundTrials(NamedTuple):
     patterns: np.ndarray  # the pattern of each, if the probability varies
 
 
-class Matrices(NamedTuple):
+class BoundStep(NamedTuple):
     """One step in numbers, for some records."""
 
-    distinct: np.ndarray  # (matrices, rows, columns)
-    which: np.ndarray  # (records, occasions): the one that applies in each cell
+    matrices: Matrices
+    versions: np.ndarray  # (records, occasions): the one that applies in each cell
 
 
 @dataclass(frozen=True)
@@ -88,7 +91,7 @@ class Binding:
         """(records, occasions): the design's pattern in each cell."""
         return np.broadcast_to(design.patterns.of_cells, self.grid.shape)[records]
 
-    def matrices(self, step: Step, x: np.ndarray, records: np.ndarray) -> Matrices:
+    def matrices(self, step: Step, x: np.ndarray, records: np.ndarray) -> BoundStep:
         # By choice, then outcome: a probability, or one for each distinct matrix.
         outcomes = {name: x[slot:] for name, slot in self.constant_slots.items()}
         which, count = np.zeros((len(records), self.grid.shape[1]), np.int64), 1
@@ -99,15 +102,31 @@ class Binding:
             which, count = found.ids.reshape(which.shape), len(found.examples)
             for design, by_cell in zip(designs, patterns):
                 outcomes[design.choice.name] = design.probabilities(x)[by_cell[found.examples]].T
-        return Matrices(evaluated(step, lambda choice, k: outcomes[choice.name][k], (count,)), which)
+
+        def probability(choice: Choice, k: int) -> np.ndarray:
+            return outcomes[choice.name][k]
+
+        if self._is_small:
+            return BoundStep(DenseMatrices(evaluated(step, probability, (count,))), which)
+        entries = entries_of(step)
+        return BoundStep(SparseMatrices(entries, entries.numbers(probability, (count,))), which)
+
+    @property
+    def _is_small(self) -> bool:
+        return len(self.model.states) <= MOST_SMALL_STATES
 
     def chunks(self, records: np.ndarray) -> list[np.ndarray]:
         """The records in groups that are small enough to write out in full."""
         states, occasions = len(self.model.states), self.grid.shape[1]
-        per_cell = states
-        if sum(design.patterns.count for design in self.designs.values()) > MOST_SHARED_PATTERNS:
-            per_cell = states * max(states, len(self.model.events))
-        size = max(1, CHUNK_SIZE // (occasions * per_cell + states**2))
+        # How many numbers a record takes for one transition, and for all the matrices of one cell.
+        if self._is_small:
+            for_a_transition, for_a_cell = states**2, states * max(states, len(self.model.events))
+        else:
+            for_a_transition = len(entries_of(resolved_of(self.model).transition).expressions)
+            for_a_cell = states + for_a_transition
+        cells_share_matrices = sum(design.patterns.count for design in self.designs.values()) <= MOST_SHARED_PATTERNS
+        per_cell = states if cells_share_matrices else for_a_cell
+        size = max(1, CHUNK_SIZE // (occasions * per_cell + for_a_transition))
         return [records[start : start + size] for start in range(0, len(records), size)]
 
     def unknown_groups(self) -> list[str]:

@@ -131,7 +131,8 @@ class Grid:
         if age_at_first is None or age_at_first.dtype == object:
             raise InputError(
                 f"{self.source}: 'age' needs a numeric covariate 'age_at_first', each animal's age at first capture. "
-                "If all were marked at the same age, use 'since_first'."
+                "In a table with a row per capture, it comes from a column called just 'age'. If all were marked at "
+                "the same age, use 'since_first'."
             )
         return coded(since_first + self._by_row(age_at_first))
 

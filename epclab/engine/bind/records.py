@@ -8,10 +8,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from epclab.data.histories import Histories
+from epclab.data.parts import NOT_SEEN
 from epclab.engine.bind.grid import Grid
+from epclab.language.entries import Entries, entries_from
 from epclab.language.expressions import ONE, Choice, Expression
 from epclab.language.model import Model, resolved_of
 from epclab.language.resolved import Resolved
+from epclab.language.statement import FIRST_CAPTURE
+from epclab.language.step import Step
 
 # For each state, by its position, the probability of what was recorded. States that cannot give it are left out.
 EventVector = dict[int, Expression]
@@ -25,7 +29,7 @@ UNSEEN_ALIVE = 3
 ANY_FIRST_EVENT = 4  # the start of a divisor, in a model with initial shares
 # A recorded event has the kind EVENTS + its code, and at first capture EVENTS + the number of events + its code.
 EVENTS = 5
-UNSEEN = EVENTS + 0  # after the last sighting, when the animal may be dead
+UNSEEN = EVENTS + NOT_SEEN  # after the last sighting, when the animal may be dead
 
 
 @dataclass(frozen=True)
@@ -51,16 +55,20 @@ class Records:
         """For a model that differs in its formulas alone. It shares the grid, and the variables worked out on it."""
         return replace(self, model=model)
 
-    def states_using(self, choice: Choice) -> np.ndarray:
-        """(kinds, states): whether the entry of that event vector depends on the choice."""
-        return _states_using(resolved_of(self.model), self.occurring, choice)
-
     def in_transition(self, choice: Choice) -> bool:
         return choice in resolved_of(self.model).transition_choices
 
+    def states_using(self, choice: Choice, kinds: np.ndarray) -> np.ndarray:
+        """(*kinds.shape, states): whether that state's chance of giving the cell depends on the choice."""
+        entries = event_entries(resolved_of(self.model))
+        cell, entry = entries.in_rows(kinds.ravel())
+        uses = np.zeros((kinds.size, entries.shape[1]), bool)
+        uses[cell, entries.columns[entry]] = entries.depend_on(choice)[entry]
+        return uses.reshape(*kinds.shape, -1)
+
     def needed(self, choice: Choice) -> np.ndarray:
         """(records, occasions): the cells in which the choice must have a value."""
-        in_events = np.take(self.states_using(choice).any(axis=1), self.kinds)
+        in_events = np.take(_kinds_using(resolved_of(self.model), choice), self.kinds)
         return in_events | self.moving if self.in_transition(choice) else in_events
 
 
@@ -119,28 +127,44 @@ def records_of(model: Model, data: Histories, min_captures: int) -> Records:
     )
 
 
-def event_vector(resolved: Resolved, kind: int) -> EventVector:
-    states, events = list(resolved.statement.states), resolved.statement.events
-    if kind == OUTSIDE:
-        return {}
-    if kind == UNSURVEYED:
-        return dict.fromkeys(range(len(states)), ONE)
-    if kind in (UNSURVEYED_ALIVE, UNSEEN_ALIVE):
-        with_the_dead = event_vector(resolved, UNSURVEYED if kind == UNSURVEYED_ALIVE else UNSEEN)
-        return {state: chance for state, chance in with_the_dead.items() if resolved.can_be_seen_later[state]}
-    if kind == ANY_FIRST_EVENT and resolved.initial:
-        return {states.index(state): share for state, share in resolved.initial.cells["first capture"].items()}
-    is_first, code = divmod(kind - EVENTS, len(events))
-    rows = resolved.start.cells if is_first else resolved.observation.cells
-    return {state: row[events[code]] for state, row in enumerate(rows.values()) if events[code] in row}
+@functools.lru_cache(maxsize=8)
+def event_vectors(resolved: Resolved) -> list[EventVector]:
+    """The vector of each kind of cell, by its number. Kept, because the replicates of a study ask again."""
+    later, first = _by_event(resolved.observation), _by_event(resolved.start)
+    anything = dict.fromkeys(resolved.position_of.values(), ONE)
+    shares = resolved.initial.cells[FIRST_CAPTURE] if resolved.initial else {}
+
+    def if_alive(vector: EventVector) -> EventVector:
+        return {state: chance for state, chance in vector.items() if resolved.can_be_seen_later[state]}
+
+    without_an_event: dict[int, EventVector] = {
+        OUTSIDE: {},
+        UNSURVEYED: anything,
+        UNSURVEYED_ALIVE: if_alive(anything),
+        UNSEEN_ALIVE: if_alive(later[NOT_SEEN]),
+        ANY_FIRST_EVENT: {resolved.position_of[state]: share for state, share in shares.items()},
+    }
+    return [*(without_an_event[kind] for kind in range(EVENTS)), *later, *first]
+
+
+def _by_event(step: Step) -> list[EventVector]:
+    """The columns of a step from states to events."""
+    vectors: dict[str, EventVector] = {event: {} for event in step.columns}
+    for state, cells in enumerate(step.cells.values()):
+        for event, cell in cells.items():
+            vectors[event][state] = cell
+    return list(vectors.values())
+
+
+@functools.lru_cache(maxsize=8)
+def event_entries(resolved: Resolved) -> Entries:
+    """The event vectors as one matrix: kinds by states."""
+    return entries_from(event_vectors(resolved), list(resolved.position_of.values()))
 
 
 @functools.lru_cache(maxsize=32)
-def _states_using(resolved: Resolved, kinds: tuple[int, ...], choice: Choice) -> np.ndarray:
-    """Kept, because the replicates of a study ask the same again."""
-    uses = np.zeros((max(kinds) + 1, len(resolved.statement.states)), bool)
-    for kind in kinds:
-        for state, probability in event_vector(resolved, kind).items():
-            uses[kind, state] = choice in probability.choices()
-    uses.flags.writeable = False
+def _kinds_using(resolved: Resolved, choice: Choice) -> np.ndarray:
+    entries = event_entries(resolved)
+    uses = np.zeros(entries.shape[0], bool)
+    uses[entries.rows[entries.depend_on(choice)]] = True
     return uses

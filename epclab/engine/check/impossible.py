@@ -4,11 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
+from epclab._errors import listing
 from epclab.data.histories import Histories, occasion_name, where
+from epclab.data.young_seen import ONE_NEWBORN, event_name
 from epclab.engine.bind.binding import Binding
 from epclab.engine.bind.records import Records
 from epclab.engine.hidden_states.passes import Passes
-from epclab.language.model import Model, resolved_of
+from epclab.language.model import Model, constraints_of, resolved_of
+
+# With this many impossible histories, and this share of all, slips of the pen are an unlikely cause.
+MANY, MANY_AMONG_ALL = 10, 0.1
+JUST_A_NEWBORN = event_name(ONE_NEWBORN, has_mother=True)
 
 
 def impossible_histories(records: Records, binding: Binding, x: np.ndarray, impossible: np.ndarray) -> list[str]:
@@ -24,7 +30,19 @@ def impossible_histories(records: Records, binding: Binding, x: np.ndarray, impo
             problems.append(conflict + _fixed_at_an_end(binding, record, since_last_seen))
         for record in chosen[~stuck.any(axis=1)]:
             problems.append(f"{where(records.data, record)}: this history is impossible under the model. Check it.")
-    return list(dict.fromkeys(problems))
+    problems = list(dict.fromkeys(problems))
+    if len(impossible) >= max(MANY, MANY_AMONG_ALL * len(records.data.events)):
+        problems[0] += _about_so_many(records.model, len(impossible))
+    return problems
+
+
+def _about_so_many(model: Model, count: int) -> str:
+    at_an_end = [f"{name} = {value:g}" for name, value in constraints_of(model).fixed.items() if value in (0, 1)]
+    or_fixed = f" Or is it wrong to fix {listing(at_an_end)}?" if at_an_end else ""
+    return (
+        f" But with {count:,} histories impossible, the fault may not be theirs. Were they coded for another model, or "
+        f"for other settings? Then read them again for this one.{or_fixed}"
+    )
 
 
 def _fixed_at_an_end(binding: Binding, record: int, occasions: slice) -> str:
@@ -56,10 +74,14 @@ def _conflict(model: Model, data: Histories, record: int, t: int) -> str:
     # After an event such as "found dead", the fault lies with the next sighting and not with the gap before it.
     if len(later) and _is_always_the_last(model, model.events[codes[before]]):
         t = int(later[0])
-    return (
+    conflict = (
         f"{where(data, record, t)}: {event_on(t)} cannot follow {event_on(before)} in {occasion_name(data, before)}. "
         "Check these two records."
     )
+    # In a table of sightings, people also write 0 for "no young".
+    if JUST_A_NEWBORN in (model.events[codes[before]], model.events[codes[t]]):
+        conflict += " The age 0 is a newborn. Wherever it stands for no young, empty the cell."
+    return conflict
 
 
 def _is_always_the_last(model: Model, event: str) -> bool:

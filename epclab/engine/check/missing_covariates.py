@@ -41,7 +41,6 @@ def _forgive_what_cannot_matter(
 ) -> None:
     """Clear, in place, the holes where the history rules out every state that would use the value."""
     doubtful = np.flatnonzero(holes.any(axis=1) & ~records.is_divisor)
-    states_using = records.states_using(choice)
     for chosen in binding.chunks(np.setdiff1d(doubtful, impossible)):
         is_possible = Passes(records, binding, x, chosen).smoothed() > 0
-        holes[chosen] &= (is_possible & states_using[records.kinds[chosen]]).any(axis=2)
+        holes[chosen] &= (is_possible & records.states_using(choice, records.kinds[chosen])).any(axis=2)

@@ -1,1 +1,1 @@
-"""The forward and backward passes in plain NumPy, and what they say about the hidden states."""
+"""The forward and backward passes, and what they say about the hidden states."""

@@ -1,4 +1,4 @@
-"""The forward and backward passes in plain NumPy, for when every occasion's state probabilities are wanted.
+"""The forward and backward passes, written out, for when every occasion's state probabilities are wanted.
 
 The forward algorithm repeats two steps. With i and j for states, and y[t] for the event on occasion t:
 
@@ -15,8 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from epclab.engine.bind.binding import Binding
-from epclab.engine.bind.records import Records
-from epclab.engine.hidden_states.dense import written_out
+from epclab.engine.bind.matrices import draw, log
+from epclab.engine.bind.records import EVENTS, UNSEEN_ALIVE, UNSURVEYED_ALIVE, Records
+from epclab.language.model import resolved_of
 
 # In a path of state numbers, this marks the occasions before first capture and after a loss on capture.
 NO_STATE = -1
@@ -26,20 +27,6 @@ def normalised(weights: np.ndarray) -> np.ndarray:
     """Scaled to sum to 1 along the last axis. Weights that are all zero stay so."""
     sums = weights.sum(axis=-1, keepdims=True)
     return weights / np.where(sums > 0, sums, 1.0)
-
-
-def draw(weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """One index along the last axis, in proportion to the weights."""
-    # Lay the weights end to end, drop a pin on them, and count the joins that lie before it.
-    ends = weights.cumsum(axis=-1)
-    joins, total = ends[..., :-1], ends[..., -1:]
-    pin = rng.random(total.shape) * total
-    return np.count_nonzero(joins <= pin, axis=-1)
-
-
-def predict(filtered: np.ndarray, transitions: np.ndarray) -> np.ndarray:
-    """Move each record's probabilities (records, states) through its matrix (records, states, states)."""
-    return np.einsum("ri,rij->rj", filtered, transitions)
 
 
 def condition(predicted: np.ndarray, event_probabilities: np.ndarray) -> np.ndarray:
@@ -60,12 +47,11 @@ class Passes:
     """
 
     def __init__(self, records: Records, binding: Binding, x: np.ndarray, chosen: np.ndarray) -> None:
-        dense = written_out(records, binding, x, chosen)
-        self.transitions = dense.transitions  # the distinct matrices: (matrices, states, states)
-        self.which_transition = dense.which  # (records, occasions)
+        # The versions of the transition matrix, and the one that leaves each cell: (records, occasions).
+        self.transitions, self.versions = binding.matrices(resolved_of(records.model).transition, x, chosen)
         # Each state's probability of giving the event that was seen: (records, occasions, states). At first capture
         # it includes the state's initial share.
-        self.event_probabilities = dense.events
+        self.event_probabilities = _event_probabilities(records, binding, x, chosen)
         self.first = records.first[chosen]
         self.end = records.end[chosen]
         self.moving = records.moving[chosen]  # whether the history goes on from here: (records, occasions)
@@ -73,11 +59,9 @@ class Passes:
         occasion = np.arange(self.occasions)
         self.in_history = (self.first[:, None] <= occasion) & (occasion <= self.end[:, None])
 
-    def leaving(self, t: int) -> np.ndarray:
-        """Each record's transition matrix from occasion t, or zeros where it has no next occasion."""
-        matrices = self.transitions[self.which_transition[:, t]]
-        matrices[~self.moving[:, t]] = 0.0
-        return matrices
+    def predict(self, filtered: np.ndarray, t: int) -> np.ndarray:
+        """Move each record's probabilities (records, states) on from occasion t. They are 0 if it has no next one."""
+        return self.transitions.onward(self.versions[:, t], filtered * self.moving[:, t, None])
 
     def forward(self, restart: bool = False) -> Forward:
         """With `restart`, an impossible event starts the history afresh, so that later conflicts are found too."""
@@ -92,7 +76,7 @@ class Passes:
             if restart:
                 filtered[stuck[:, t], t] = _fresh_start(self.event_probabilities[stuck[:, t], t])
 
-            predicted = predict(filtered[:, t], self.leaving(t))
+            predicted = self.predict(filtered[:, t], t)
         return Forward(filtered, stuck)
 
     def smoothed(self) -> np.ndarray:
@@ -102,7 +86,7 @@ class Passes:
         future = np.ones(filtered.shape)
         for t in reversed(range(self.occasions - 1)):
             from_next_state = self.event_probabilities[:, t + 1] * future[:, t + 1]
-            from_this_state = np.einsum("rij,rj->ri", self.leaving(t), from_next_state)
+            from_this_state = self.transitions.back(self.versions[:, t], from_next_state)
             # A state that the past rules out must not set the scale, or the others could underflow beside it.
             from_this_state[filtered[:, t] == 0] = 0.0
             moving = self.moving[:, t]
@@ -116,13 +100,13 @@ class Passes:
         arriving = np.full(best[:, 0].shape, -np.inf)
         for t in range(self.occasions):
             arriving[self.first == t] = 0.0
-            best[:, t] = arriving + _log(self.event_probabilities[:, t])
-            ways = best[:, t, :, None] + _log(self.leaving(t))  # (records, from, to)
-            arriving = ways.max(axis=1)
+            best[:, t] = arriving + log(self.event_probabilities[:, t])
+            moving_on = np.where(self.moving[:, t, None], best[:, t], -np.inf)
+            arriving = self.transitions.best_onward(self.versions[:, t], moving_on)
 
         paths = np.full(self.in_history.shape, NO_STATE)
         for t in reversed(range(self.occasions)):
-            scores = best[:, t] + _log(self._towards_next_state(paths, t))
+            scores = best[:, t] + log(self._towards_next_state(paths, t))
             paths[:, t] = scores.argmax(axis=-1)
         return np.where(self.in_history, paths, NO_STATE)
 
@@ -140,21 +124,30 @@ class Passes:
 
         `paths` is (..., records, occasions), and the result (..., records, states).
         """
+        shape = (*paths.shape[:-1], self.event_probabilities.shape[-1])
         if t == self.occasions - 1:
-            states = self.transitions.shape[-1]
-            return np.ones((*paths.shape[:-1], states))
+            return np.ones(shape)
         next_states = paths[..., t + 1]
-        probabilities = self.transitions[self.which_transition[:, t], :, next_states]
+        versions = np.broadcast_to(self.versions[:, t], next_states.shape)
+        probabilities = self.transitions.column(versions.ravel(), next_states.ravel()).reshape(shape)
         return np.where(self.moving[:, t, None], probabilities, 1.0)
+
+
+def _event_probabilities(records: Records, binding: Binding, x: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+    model, resolved, kinds = records.model, resolved_of(records.model), records.kinds[chosen]
+    events = np.ones((*kinds.shape, len(model.states)))
+    events[(kinds == UNSEEN_ALIVE) | (kinds == UNSURVEYED_ALIVE)] = resolved.can_be_seen_later
+
+    codes = np.maximum(kinds - EVENTS, 0) % len(model.events)
+    is_first = kinds >= EVENTS + len(model.events)
+    is_later = (kinds == UNSEEN_ALIVE) | ((kinds >= EVENTS) & ~is_first)
+    for step, cells in [(resolved.start, is_first), (resolved.observation, is_later)]:
+        matrices, versions = binding.matrices(step, x, chosen)
+        events[cells] *= matrices.column(versions[cells], codes[cells])
+    return events
 
 
 def _fresh_start(event_probabilities: np.ndarray) -> np.ndarray:
     """State probabilities from the event alone. If no state can give the event, all are taken as equally likely."""
     is_possible = event_probabilities.any(axis=1, keepdims=True)
     return normalised(np.where(is_possible, event_probabilities, 1.0))
-
-
-def _log(probabilities: np.ndarray) -> np.ndarray:
-    """What cannot happen gets minus infinity, without a warning."""
-    with np.errstate(divide="ignore"):
-        return np.log(probabilities)

@@ -9,12 +9,10 @@ import pandas as pd
 
 from epclab._errors import InputError, unknown
 from epclab.data.histories import Histories, require_histories, where
-from epclab.engine.bind.binding import Binding
 from epclab.engine.check.ambiguous_names import announce_ambiguous_names
 from epclab.engine.hidden_states.passes import Passes
 from epclab.engine.likelihood import likelihood_of
 from epclab.language.model import Model, resolved_of
-from epclab.language.step import Step
 
 # Searching every id for one like a mistyped id would be slow in a large study.
 MOST_IDS_SEARCHED = 200
@@ -78,18 +76,20 @@ def forward_steps(model: Model, data: Histories, values: Mapping[str, float], an
     record = data.ids.get_loc(animal)
     x = likelihood.binding.vector(values)
     # The passes are over this record alone, so it is their record 0.
-    passes = Passes(likelihood.records, likelihood.binding, x, np.array([record]))
+    alone = np.array([record])
+    passes = Passes(likelihood.records, likelihood.binding, x, alone)
     first, end = int(passes.first[0]), int(passes.end[0])
     smoothed = passes.smoothed()[0]
     # The passes leave out the dead before the last sighting. A filter, which cannot see ahead, must keep them, so it
     # takes its events from the model's own matrices.
-    observation = _matrices_by_occasion(likelihood.binding, resolved.observation, x, record)
+    observations, versions = likelihood.binding.matrices(resolved.observation, x, alone)
+    event_probabilities = observations.column(versions[0], data.events[record])  # (occasions, states)
 
     # At first capture, the passes hold the product of "predicted" and "event".
     state_and_event = passes.event_probabilities[0, first]
     if resolved.initial:
-        start = _matrices_by_occasion(likelihood.binding, resolved.start, x, record)[first]
-        predicted = start.sum(axis=1)
+        starts, versions = likelihood.binding.matrices(resolved.start, x, alone)
+        [predicted] = starts.row_sums(versions[:, first])
     else:  # the first event is taken as given
         predicted = state_and_event
 
@@ -100,7 +100,7 @@ def forward_steps(model: Model, data: Histories, values: Mapping[str, float], an
         elif data.unsurveyed[record, t]:
             event = np.ones(len(predicted))
         else:
-            event = observation[t][:, data.events[record, t]]
+            event = event_probabilities[t]
 
         evidence = float(predicted @ event)
         if not evidence > 0:
@@ -112,13 +112,7 @@ def forward_steps(model: Model, data: Histories, values: Mapping[str, float], an
         stages = {"predicted": predicted, "event": event, "filtered": filtered, "smoothed": smoothed[t]}
         for stage, by_state in stages.items():
             rows[data.occasions[t], stage] = [*by_state, evidence]
-        predicted = filtered @ passes.leaving(t)[0]
+        [predicted] = passes.predict(filtered[None, :], t)
 
     index = pd.MultiIndex.from_tuples(list(rows), names=["occasion", "stage"])
     return pd.DataFrame(list(rows.values()), index=index, columns=[*model.states, "evidence"])
-
-
-def _matrices_by_occasion(binding: Binding, step: Step, x: np.ndarray, record: int) -> list[np.ndarray]:
-    """The step's matrix (states, events) on each occasion, for one record."""
-    matrices, which = binding.matrices(step, x, np.array([record]))
-    return [matrices[k] for k in which[0]]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epclab.engine.bind.records import event_vector
+from epclab.engine.bind.records import event_vectors
 from epclab.engine.kernel.lanes import padded
 from epclab.engine.kernel.tables import Arrow, Entry, Inflow, Place, Product, Table, table_of
 from epclab.engine.plan.builder import Places, Rows
@@ -70,9 +70,9 @@ def templates_for(
     resolved: Resolved, kinds: tuple[int, ...], constant_slots: tuple[tuple[str, int], ...], parameters: int
 ) -> Templates:
     """They hardly depend on the data, so the replicates of a study reuse them."""
-    position_of = {state: position for position, state in enumerate(resolved.statement.states)}
+    position_of = resolved.position_of
     states, width = len(position_of), padded(len(position_of))
-    writer = _Writer(Places(parameters), dict(constant_slots))
+    writer = TemplateWriter(Places(parameters), dict(constant_slots))
     identity = writer.places.reserve(states * width, aligned=True)
     ones = writer.places.reserve(width, aligned=True)
     diagonal = np.arange(states)
@@ -87,7 +87,7 @@ def templates_for(
     inflows, arrows = _arrows_of(transition, width)
     nonzero = _entries_of(transition, width)
 
-    by_kind = {kind: writer.template(event_vector(resolved, kind), width) for kind in kinds}
+    by_kind = {kind: writer.template(event_vectors(resolved)[kind], width) for kind in kinds}
     vectors = Rows(Vector)
     for kind in range(max(kinds) + 1):
         if kind in by_kind:
@@ -134,7 +134,7 @@ def _entries_of(transition: Template, width: int) -> Table:
     return nonzero[np.argsort(next_states - states, kind="stable")]
 
 
-class _Writer:
+class TemplateWriter:
     def __init__(self, places: Places, constant_slots: Mapping[str, int]) -> None:
         self.places, self.constant_slots = places, constant_slots
         self.products = Rows(Product)

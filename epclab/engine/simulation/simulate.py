@@ -201,7 +201,8 @@ def _lives(simulator: Simulator, x: np.ndarray, initial: Mapping[str, float] | N
         return simulator.run(x, rng, everyone, first_states=first_states)
     entry = resolved_of(model).entry
     if entry:
-        first_events = rng.choice([model.events.index(event) for event in entry.rows], len(everyone))
+        code_of = {event: code for code, event in enumerate(model.events)}
+        first_events = rng.choice([code_of[event] for event in entry.rows], len(everyone))
         return simulator.run(x, rng, everyone, first_events=first_events)
     return simulator.run(x, rng, everyone)
 
@@ -212,7 +213,7 @@ def _first_states(model: Model, initial: Mapping[str, float], animals: int, rng:
     weights = np.array(list(initial.values()), float)
     if not (np.isfinite(weights).all() and (weights >= 0).all() and weights.sum() > 0):
         raise InputError(f"The shares of {listing(initial)} must be numbers, none negative and not all zero.")
-    states = [model.states.index(state) for state in initial]
+    states = [resolved_of(model).position_of[state] for state in initial]
     return rng.choice(states, animals, p=weights / weights.sum())
 
 

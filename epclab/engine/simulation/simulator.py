@@ -12,8 +12,9 @@ from epclab.data.histories import Histories, histories_of, parts_of
 from epclab.data.parts import missing_in
 from epclab.engine.bind.binding import bind
 from epclab.engine.bind.grid import Grid
+from epclab.engine.bind.matrices import draw
 from epclab.engine.hidden_states.decoding import state_table
-from epclab.engine.hidden_states.passes import NO_STATE, draw
+from epclab.engine.hidden_states.passes import NO_STATE
 from epclab.language.expressions import Choice
 from epclab.language.model import Model, resolved_of
 from epclab.language.step import choices_in
@@ -126,10 +127,10 @@ class Simulator:
         start_of = which[animals, first]
         if first_events is None:
             if first_states is None:
-                first_states = draw(starts.sum(axis=2)[start_of], rng)
-            first_events = draw(starts[start_of, first_states], rng)
+                first_states = draw(starts.row_sums(start_of), rng)
+            first_events = draw(starts.row(start_of, first_states), rng)
         else:
-            first_states = draw(starts[start_of, :, first_events], rng)
+            first_states = draw(starts.column(start_of, first_events), rng)
 
         shape = (len(records), len(self.plan.occasions))
         lives = Lives(events=np.zeros(shape, np.int16), states=np.full(shape, NO_STATE, np.int16))
@@ -150,9 +151,9 @@ class Simulator:
         for t in range(1, len(self.plan.occasions)):
             marked = np.flatnonzero(first < t)
             transition = which_transition[self._rows_in_force(marked, events, t - 1), t - 1]
-            states[marked, t] = draw(transitions[transition, states[marked, t - 1]], rng)
+            states[marked, t] = transitions.draw_from(transition, states[marked, t - 1], rng)
             observation = which_observation[self._rows_in_force(marked, events, t), t]
-            drawn_events = draw(observations[observation, states[marked, t]], rng)
+            drawn_events = observations.draw_from(observation, states[marked, t], rng)
             events[marked, t] = np.where(self.plan.unsurveyed[records[marked], t], 0, drawn_events)
 
     def _rows_in_force(self, animals: np.ndarray, events: np.ndarray, t: int) -> np.ndarray:

@@ -1,0 +1,53 @@
+"""What is seen of a family whose young differ in age. The reader and `models.social` name the events alike."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Protocol, TypeGuard
+
+# The age of each young in whole years, youngest first.
+Ages = tuple[int, ...]
+ONE_NEWBORN: Ages = (0,)
+
+ALONE = "alone"
+EVENT = re.compile(r"(?P<who>young|orphans) (?P<ages>\d+(\+\d+)*)")
+
+
+def joined(ages: Ages) -> str:
+    return "+".join(map(str, ages))
+
+
+def event_name(ages: Ages, has_mother: bool) -> str:
+    """Such as "young 0+4", for a mother with a newborn and a four-year-old; or "orphans 4+7"."""
+    if has_mother:
+        return f"young {joined(ages)}" if ages else ALONE
+    return f"orphans {joined(ages)}"
+
+
+def family_of(event: str) -> tuple[Ages, bool] | None:
+    """The arguments from which `event_name` made this name. None for any other name."""
+    if event == ALONE:
+        return (), True
+    found = EVENT.fullmatch(event)
+    if found is None:
+        return None
+    return tuple(int(age) for age in found["ages"].split("+")), found["who"] == "young"
+
+
+def families_by_code(events: Sequence[str]) -> dict[int, tuple[Ages, bool]]:
+    """`family_of` each event that has one."""
+    return {code: family for code, event in enumerate(events) if (family := family_of(event))}
+
+
+class HasEvents(Protocol):
+    """All that the reader needs of a model."""
+
+    @property
+    def events(self) -> tuple[str, ...]: ...
+
+
+def is_social(model: object) -> TypeGuard[HasEvents]:
+    """Whether all its events are named as `models.social` names them."""
+    events = getattr(model, "events", None)
+    return isinstance(events, tuple) and all(family_of(event) for event in events[1:])
