@@ -5,7 +5,7 @@
     plan/     tables of the work to do, in which nothing is done twice
     kernel/   compiled code that follows the tables, for the log-likelihood and its gradient
 
-`hidden_states/` and `simulation/` start from the binding too, and work in plain NumPy.
+`hidden_states/` and `simulation/` start from the binding too, and work in NumPy. Large matrices call `kernel/carry.py`.
 
 The words that these files use:
 
@@ -23,6 +23,7 @@ The words that these files use:
     gap, tail   unseen occasions between two sightings, or after the last
     hop         the step of the forward algorithm from one sighting to the next, through a gap
     piece       a stretch of a history whose probability can be worked out on its own
+    ending      a history from some occasion on; a large model's histories share these in place of pieces
     block       some thousands of records, which the kernel takes in one call
     place       a position in the kernel's array of values
     slope       the derivative of the log-likelihood with respect to a value

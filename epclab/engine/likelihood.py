@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Mapping
-from typing import Literal, overload
+from typing import Any, Literal, overload
 
 import numpy as np
 import pandas as pd
@@ -17,10 +17,12 @@ from epclab.engine.check.ambiguous_names import announce_ambiguous_names
 from epclab.engine.check.impossible import impossible_histories
 from epclab.engine.check.missing_covariates import missing_covariates
 from epclab.engine.check.unreadable import unreadable_records
+from epclab.engine.kernel.compiled import Kernel
 from epclab.engine.kernel.evaluate import evaluate
-from epclab.engine.kernel.tables import NO_DETAILS, NO_SPACE, UNCHANGED, SpaceTables, Transform, table_of
+from epclab.engine.kernel.evaluate_sparse import evaluate_sparse
+from epclab.engine.kernel.tables import NO_DETAILS, NO_SPACE, UNCHANGED, SpaceTables, SparseTables, Transform, table_of
 from epclab.engine.kernel.threads import Objective, summed
-from epclab.engine.plan.blocks import Plan, make_plan
+from epclab.engine.plan.blocks import Block, Plan, Way, make_plan
 from epclab.language.model import Model, require_model
 
 # Each data set keeps this many likelihoods: enough for sliders and repeated calls, without hoarding memory.
@@ -42,10 +44,10 @@ class Likelihood:
     def objective(self, space: SpaceTables, threads: int | None = None) -> Objective:
         """The log-density and its gradient, as a function of the numbers that `space` maps to parameters."""
         # This is where the kernel is called, thousands of times in a fit. `per_record` has had its types checked.
-        kernel = evaluate.load_unchecked()
         parts = []
         for position, block in enumerate(self.plan.blocks):
-            with_prior = position == 0
+            kernel = _kernel_for(block).load_unchecked()
+            with_prior = position == 0  # it must be counted just once
             parts.append(functools.partial(kernel, space, block.tables, with_prior, NO_DETAILS))
         return summed(parts, [block.cost for block in self.plan.blocks], threads)
 
@@ -53,8 +55,8 @@ class Likelihood:
         """The log-likelihood of one animal of each record of the data."""
         of_planned = np.zeros(len(self.records.animal))
         for block in self.plan.blocks:
-            scores = np.empty(len(block.tables.forward.histories) + len(block.tables.shortcuts.pieces))
-            evaluate.load()(self._natural_scale, block.tables, False, NO_DETAILS._replace(scores=scores), x)
+            scores = np.empty(_scores_in(block))
+            _kernel_for(block).load()(self._natural_scale, block.tables, False, NO_DETAILS._replace(scores=scores), x)
             # A record's log-likelihood is the sum over its pieces.
             np.add.at(of_planned, block.piece_records, scores[block.piece_scores])
         of_every_record = of_planned[self.plan.planned_as]
@@ -62,9 +64,19 @@ class Likelihood:
         return np.bincount(self.records.animal, weights=of_every_record)
 
 
-def build_likelihood(model: Model, data: Histories, min_captures: int = 1, shortcuts: bool | None = None) -> Likelihood:
+def _kernel_for(block: Block) -> Kernel[Any]:
+    return evaluate_sparse if isinstance(block.tables, SparseTables) else evaluate
+
+
+def _scores_in(block: Block) -> int:
+    if isinstance(block.tables, SparseTables):
+        return len(block.tables.histories)
+    return len(block.tables.forward.histories) + len(block.tables.shortcuts.pieces)
+
+
+def build_likelihood(model: Model, data: Histories, min_captures: int = 1, way: Way | None = None) -> Likelihood:
     """Check, bind and plan. An `InputError` lists every fault of the data at once."""
-    return likelihood_from(checked_records(model, data, min_captures), shortcuts)
+    return likelihood_from(checked_records(model, data, min_captures), way)
 
 
 def checked_records(model: Model, data: Histories, min_captures: int) -> Records:
@@ -74,9 +86,9 @@ def checked_records(model: Model, data: Histories, min_captures: int) -> Records
     return records_of(model, data, min_captures)
 
 
-def likelihood_from(records: Records, shortcuts: bool | None = None) -> Likelihood:
+def likelihood_from(records: Records, way: Way | None = None) -> Likelihood:
     binding = bind(records.model, records.grid, records.needed, with_trials=True)
-    plan = make_plan(records, binding, shortcuts)
+    plan = make_plan(records, binding, way)
     likelihood = Likelihood(records, binding, plan)
 
     # The last checks need a first run: a history that has probability 0 at neutral values has it at any values.

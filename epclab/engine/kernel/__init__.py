@@ -13,6 +13,8 @@ the chain rule to a second array, `slopes`, which holds the derivative of the re
     forward.py       the forward algorithm, as in a textbook; used where animals have little in common
     backward.py      its gradient
     shortcuts/       the same algorithm with shared work, which most fits use: gaps.py and hops.py
+    sparse.py        for large models: only the states that a history allows. evaluate_sparse.py runs it
+    carry.py         vectors times a large matrix, for decoding and forecasts
     scores.py        from a probability to its term in the log-likelihood
     lanes.py         arithmetic on several numbers at once
     threads.py       adding up the blocks of large data

@@ -22,6 +22,7 @@ from epclab.engine.kernel.scores import score
 from epclab.engine.kernel.shortcuts.gaps import gap_slopes, multiply_gaps, multiply_tails, tail_slopes
 from epclab.engine.kernel.shortcuts.hops import hop_slopes, make_hops, score_pieces
 from epclab.engine.kernel.tables import (
+    ANY_POINT,
     NO_DETAILS,
     NO_HISTORIES,
     NO_SPACE,
@@ -36,24 +37,37 @@ from epclab.engine.kernel.tables import (
 from epclab.engine.kernel.transforms import apply_transforms, transform_slopes
 
 
-# The example of a point takes every other number of an array, so that the kernel accepts any such slice.
-@kernel(signature_like(NO_SPACE, NO_HISTORIES, True, NO_DETAILS, np.zeros(4)[::2]))
+@kernel(signature_like(NO_SPACE, NO_HISTORIES, True, NO_DETAILS, ANY_POINT))
 def evaluate(
     space: SpaceTables, block: BlockTables, with_prior: bool, details: Details, point: Floats
 ) -> tuple[float, Floats]:
     """The log-likelihood of a block of histories at `point`, perhaps plus the log prior, and its gradient."""
+    values, slopes = parameters_at(space, point, details)
+    loglik = 0.0
+    if block.size > 0:
+        loglik = block_loglik(values[: space.parameters], slopes[: space.parameters], block, details.scores)
+    return with_prior_and_gradient(loglik, values, slopes, space, with_prior, point)
+
+
+@pasted
+def parameters_at(space: SpaceTables, point: Floats, details: Details) -> tuple[Floats, Floats]:
+    """Values that start with the parameters, and room for their slopes."""
     values, slopes = zeros(space.size), zeros(space.size)
     set_constants(values, space.constants)
     apply_transforms(values, point, space.transforms)
     add_products(values, space.products)
     copy(values[: len(details.parameters)], details.parameters)
+    return values, slopes
 
-    density = 0.0
-    if block.size > 0:
-        density += block_loglik(values[: space.parameters], slopes[: space.parameters], block, details.scores)
+
+@pasted
+def with_prior_and_gradient(
+    loglik: float, values: Floats, slopes: Floats, space: SpaceTables, with_prior: bool, point: Floats
+) -> tuple[float, Floats]:
+    """From the log-likelihood and the parameters' slopes, back to the point."""
+    density = loglik
     if with_prior:
         density += log_prior(values, slopes, space.log_terms, space.normal_terms)
-
     gradient = np.empty(len(point))
     product_slopes(values, slopes, space.products)
     transform_slopes(values, slopes, point, space.transforms, gradient)

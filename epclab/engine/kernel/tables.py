@@ -22,6 +22,8 @@ Floats = npt.NDArray[np.float64]
 
 # The kinds of `Transform`.
 UNCHANGED, LOGISTIC, SINE = range(3)
+# The first row of a table of endings. It has no candidates, and follows the last occasion of every history.
+NOTHING_LATER = 0
 
 
 class Constant(NamedTuple):
@@ -167,6 +169,39 @@ class Piece(NamedTuple):
     weight: float  # how often the piece occurs in the data
 
 
+class Ending(NamedTuple):
+    """A history from some occasion on. It can start from the states `candidates[first:stop]`."""
+
+    transition: Place  # the distinct numbers of the matrix that leads on from this occasion
+    later: int  # the ending that starts on the next occasion: an earlier row
+    first: int
+    stop: int
+
+
+class Candidate(NamedTuple):
+    """A state from which an ending can start. `moves[first_move:stop_move]` lead on from it."""
+
+    state: int
+    event: Place  # its probability of giving what was recorded
+    first_move: int
+    stop_move: int
+
+
+class Move(NamedTuple):
+    """An entry of a large transition matrix that is not zero."""
+
+    next_state: int
+    offset: int  # the position of its chance among the matrix's distinct numbers
+
+
+class WholeHistory(NamedTuple):
+    """One record: the ending that starts at its first capture."""
+
+    ending: int
+    is_divisor: int  # see `scores.py`
+    weight: float  # the number of animals with this history
+
+
 class SpaceTables(NamedTuple):
     """From the numbers that an optimiser or sampler moves, to the parameters and their log prior."""
 
@@ -226,6 +261,18 @@ class BlockTables(NamedTuple):
     shortcuts: ShortcutTables
 
 
+class SparseTables(NamedTuple):
+    """What takes the place of `BlockTables` in a large model."""
+
+    size: int
+    states: int
+    rates: RateTables
+    endings: Sequence[Ending]
+    candidates: Sequence[Candidate]
+    moves: Sequence[Move]
+    histories: Sequence[WholeHistory]
+
+
 class Details(NamedTuple):
     """Room for what the kernel finds on the way. An array that is empty is not filled."""
 
@@ -282,6 +329,15 @@ NO_SHORTCUTS = ShortcutTables(
     pieces=empty_table(Piece),
 )
 NO_HISTORIES = BlockTables(size=0, states=0, rates=NO_RATES, forward=NO_FORWARD, shortcuts=NO_SHORTCUTS)
+NO_SPARSE_HISTORIES = SparseTables(
+    size=0,
+    states=0,
+    rates=NO_RATES,
+    endings=empty_table(Ending),
+    candidates=empty_table(Candidate),
+    moves=empty_table(Move),
+    histories=empty_table(WholeHistory),
+)
 NO_SPACE = SpaceTables(
     size=0,
     parameters=0,
@@ -292,3 +348,5 @@ NO_SPACE = SpaceTables(
     normal_terms=empty_table(NormalTerm),
 )
 NO_DETAILS = Details(parameters=np.zeros(0), scores=np.zeros(0))
+# It takes every other number of an array, so that a kernel compiled for it accepts any such slice.
+ANY_POINT = np.zeros(4)[::2]

@@ -37,9 +37,7 @@ def block_histories(
 ) -> BlockHistories:
     """Has `rates` work out every probability that varies, and the event vectors made of them."""
     kinds, moving = records.kinds[chosen], records.moving[chosen]
-    outcomes = {
-        name: rates.outcomes(design, binding.patterns_in(design, chosen)) for name, design in binding.designs.items()
-    }
+    outcomes = rates.outcomes_in(binding, chosen)
     transitions = None
     if templates.transition.varying and moving.any():
         transitions = variants_of(templates.transition, outcomes, moving)

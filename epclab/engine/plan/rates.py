@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from epclab.engine.bind.binding import Binding
 from epclab.engine.bind.design import Design
 from epclab.engine.bind.patterns import distinct
 from epclab.engine.kernel.tables import InverseLink, Place, Power, Product, RateTables, Softmax
-from epclab.engine.plan.builder import Rows
-from epclab.engine.plan.templates import Factor, Template, Templates
+from epclab.engine.plan.builder import Places, Rows
+from epclab.engine.plan.templates import Factor, Template
 
 # For each choice that varies, the place of its first outcome in each of some cells.
 Outcomes = Mapping[str, np.ndarray]
@@ -42,13 +43,14 @@ def variants_of(template: Template, outcomes: Outcomes, cells: np.ndarray) -> Va
 class RateWriter:
     """Collects the `RateTables` of one block. Each method returns the places where the kernel will put its results."""
 
-    def __init__(self, templates: Templates) -> None:
-        self.places = templates.places.copy()
+    def __init__(self, places: Places, products: Rows[Product]) -> None:
+        """It goes on from copies of the places and products of the templates."""
+        self.places = places.copy()
         self.predictors = Rows(Product)
         self.inverse_links = Rows(InverseLink)
         self.softmaxes = Rows(Softmax)
         self.powers = Rows(Power)
-        self.entries = templates.products.copy()
+        self.entries = products.copy()
 
     def branch(self) -> RateWriter:
         """A writer to which entries can be added tentatively, leaving this one as it is."""
@@ -65,6 +67,11 @@ class RateWriter:
             powers=self.powers.finished(),
             entries=self.entries.finished(),
         )
+
+    def outcomes_in(self, binding: Binding, chosen: np.ndarray) -> Outcomes:
+        """Those of every choice that varies, in each cell of these records."""
+        designs = binding.designs.items()
+        return {name: self.outcomes(design, binding.patterns_in(design, chosen)) for name, design in designs}
 
     def outcomes(self, design: Design, patterns: np.ndarray) -> np.ndarray:
         """The first outcome in each of these patterns. The other outcomes follow it."""
