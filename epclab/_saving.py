@@ -34,8 +34,8 @@ from epclab.inference.results.result import Result
 from epclab.language.model import Model, model_from_record, record_with_words
 from epclab.language.paths import PathModel, Regression
 
-# Formats 2 and 3 add parts that may be absent, so older files need no migration.
-FORMAT = 3
+# Formats 2 to 4 add parts that may be absent, so older files need no migration.
+FORMAT = 4
 RECORD = "record.json"
 GB = 2**30
 MB = 2**20

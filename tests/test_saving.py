@@ -46,7 +46,7 @@ def test_a_fit_comes_back_whole(tmp_path):
     assert loaded.data.simulated
     assert epc.derive(loaded).equals(epc.derive(fit))
     record = json.loads(zipfile.ZipFile(tmp_path / "result.epc").read("record.json"))
-    assert record["epclab_format"] == 3
+    assert record["epclab_format"] == 4
     assert record["epclab_version"] == epc.__version__
     assert record["seed"] == 7
     assert record["data_checksum"] == fit.data.checksum
@@ -129,7 +129,7 @@ def test_bad_files_are_refused(tmp_path):
         return lambda parts: parts | {"record.json": parts["record.json"].replace(old, new)}
 
     for change, message in [
-        (replaced(b'"epclab_format": 3', b'"epclab_format": 4'), "upgrade epclab"),
+        (replaced(b'"epclab_format": 4', b'"epclab_format": 5'), "upgrade epclab"),
         (replaced(b"~ trend", b"~ I(exit())"), "not allowed in a formula"),
         (replaced(b'{"Information"', b'{"Popen"'), "damaged"),
         (replaced(fit.data.checksum.encode(), b"0"), "checksum"),

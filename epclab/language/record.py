@@ -100,7 +100,10 @@ def _reproduction_record(life: Reproduction) -> Record:
         for state, number in life.young.items()
     }
     recruit = {state: _cell_record(share) for state, share in recruits_of(life).items()}
-    return {"young": young, "recruit": recruit, "births": list(life.births)}
+    record = {"young": young, "recruit": recruit, "births": list(life.births)}
+    if life.without_female:  # as above, left out unless it is in use
+        record["without_female"] = list(life.without_female)
+    return record
 
 
 def from_record(saved: Mapping[str, Any]) -> tuple[Statement, Constraints]:
@@ -217,4 +220,4 @@ class _CellReader:
             state: self.cell(number) if isinstance(number, list) else number for state, number in saved["young"].items()
         }
         recruit = {state: self.cell(share) for state, share in saved["recruit"].items()}
-        return Reproduction(young=young, recruit=recruit, births=saved["births"])
+        return Reproduction(young, recruit, births=saved["births"], without_female=saved.get("without_female", ()))

@@ -37,10 +37,13 @@ class Reproduction:
         Without it there is no growth rate.
     births : list of str, optional
         The states that have a newborn litter.
+    without_female : list of str, optional
+        Living states that hold no female of the population, such as orphans, or a father with his young. Their young
+        still count, but they do not; and a female who joins them later is counted through her own state.
 
     Attributes
     ----------
-    young, recruit, births
+    young, recruit, births, without_female
         As given.
 
     Examples
@@ -56,6 +59,7 @@ class Reproduction:
     young: Mapping[str, object]  # mypy takes a dict that mixes numbers and expressions for one of objects
     recruit: Row | None = None
     births: Sequence[str] = ()
+    without_female: Sequence[str] = ()
 
 
 def recruits_of(life: Reproduction) -> dict[str, Expression]:
@@ -73,6 +77,10 @@ def young_of(life: Reproduction) -> dict[str, Expression]:
                 f"{number!r}."
             )
     return {state: as_expression(number) for state, number in life.young.items()}
+
+
+def without_female_in(life: Reproduction | None) -> Sequence[str]:
+    return life.without_female if life else ()
 
 
 def choices_in_reproduction(life: Reproduction) -> list[Choice]:
@@ -161,17 +169,21 @@ class Statement:
         require_known("state", [*self.positions, *(self.dead or ())], self.states)
         life = self.reproduction
         if life:
-            require_known("state", [*life.young, *life.births, *recruits_of(life)], self.states)
+            if isinstance(life.without_female, str):
+                raise InputError(f"Give without_female as a list of states, as in ['{life.without_female}'].")
+            if strays := [state for state in recruits_of(life) if state in life.without_female]:
+                raise InputError(f"recruit says where daughters start, but {listing(strays)} is without a female.")
+            require_known("state", [*life.young, *life.births, *life.without_female, *recruits_of(life)], self.states)
         if self.entry:
             require_known("sighting event", self.entry.rows, self.events[1:])
         for step in self.first_capture_steps:
             require_known("state", step.columns, self.states)
-        check_words(self.words, [*self.transitions, *self.observations], self.members)
+        check_words(self.words, [*self.transitions, *self.observations], self.states, self.members)
 
 
 def require_known(kind: str, names: Iterable[str], known: Iterable[str]) -> None:
     """Refuse every name that is not among those known. `kind` says what they name, such as "state"."""
-    options = list(known)
+    options = dict.fromkeys(known)
     strangers = [name for name in names if name not in options]
     if strangers:
         raise InputError([unknown(kind, name, options) for name in strangers])

@@ -48,11 +48,15 @@ class Words:
     families : dict, optional
         Whom to draw for a state, an event or a stage: a list with the age in years of each young that an adult has
         with it, or "juvenile" for a young animal on its own. `[]` is an adult alone, and None an unknown age. A
-        family has at most 8 young. They are drawn on four paws, but a "whale" swims and a "deer" has hooves.
+        family has at most 8 young. They are drawn on four paws, but a "whale" swims, a "deer" has hooves and an
+        "elephant" a trunk.
+    groups : dict, optional
+        For a model with too many states to draw: the name of each state's group. The life cycle is then drawn with a
+        card for each group. A state that is left out is a group of its own.
 
     Attributes
     ----------
-    animal, animals, pronoun, names, phrases, parameters, families
+    animal, animals, pronoun, names, phrases, parameters, families, groups
         As given.
 
     Examples
@@ -82,6 +86,7 @@ class Words:
     phrases: Mapping[str, Phrases] = field(default_factory=dict)
     parameters: Mapping[str, str] = field(default_factory=dict)
     families: Mapping[str, Family] = field(default_factory=dict)
+    groups: Mapping[str, str] = field(default_factory=dict)
 
 
 def words_record(words: Words) -> dict[str, Any]:
@@ -99,6 +104,7 @@ def words_record(words: Words) -> dict[str, Any]:
         "phrases": {step: _as_phrases(rows, f"phrases of step '{step}'") for step, rows in phrases.items()},
         "parameters": _as_texts(words.parameters, "parameters"),
         "families": {name: _as_family(family, f"family of '{name}'") for name, family in families.items()},
+        "groups": _as_texts(words.groups, "groups"),
     }
 
 
@@ -161,13 +167,14 @@ def stages_of(steps: Iterable[Step]) -> list[str]:
     return list(dict.fromkeys(stages))
 
 
-def check_words(words: Words, steps: Sequence[Step], parameters: Collection[str]) -> None:
+def check_words(words: Words, steps: Sequence[Step], states: Collection[str], parameters: Collection[str]) -> None:
     """Refuse words for anything that the model lacks."""
     stages = dict.fromkeys(stages_of(steps))
     steps_by_name = {step.name: step for step in steps}
     problems = [
         *_strangers("names", "state, event or stage", words.names, stages),
         *_strangers("families", "state, event or stage", words.families, stages),
+        *_strangers("groups", "state", words.groups, states),
         *_strangers("parameters", "parameter", words.parameters, parameters),
         *_strangers("phrases", "step", words.phrases, steps_by_name),
     ]

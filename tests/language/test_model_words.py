@@ -78,7 +78,7 @@ def test_a_file_with_words_states_its_format(tmp_path):
     with zipfile.ZipFile(epc.save(sheep(), tmp_path / "model.epc")) as archive:
         record = archive.read("record.json")
     assert b"ewe with a lamb" in record
-    assert json.loads(record)["epclab_format"] == 3
+    assert json.loads(record)["epclab_format"] == 4
 
 
 @pytest.mark.parametrize("folder", ["format-1", "format-2"])
