@@ -9,10 +9,10 @@ import numpy as np
 
 from epclab._errors import InputError
 from epclab.language.classes import classes_term
-from epclab.language.expressions import Choice, Replacements, choices_among
+from epclab.language.expressions import Choice, Replacements
 from epclab.language.model import Model, constraints_of, model_of, require_model, resolved_of, statement_of
 from epclab.language.statement import Statement, require_known
-from epclab.language.step import Step, unchecked_step
+from epclab.language.step import Step, entries_of, unchecked_step
 from epclab.models._copies import Copies, substituted_young
 
 
@@ -141,8 +141,7 @@ def by_state(model: Model, parameter: str, groups: Mapping[str, Sequence[str]]) 
 
     changes: dict[str, Replacements] = {}
     for label, rows in groups.items():
-        for row in rows:
-            changes[row] = copies.replacements(label)
+        changes |= dict.fromkeys(rows, copies.replacements(label))
 
     life = statement.reproduction
     if life:
@@ -199,10 +198,10 @@ def _shared_formula_of(model: Model, name: str) -> str | None:
 def _rows_using(statement: Statement, choices: Sequence[Choice]) -> list[str]:
     rows = []
     for step in (*statement.transitions, *statement.observations):
-        for row, cells in step.cells.items():
-            if row not in rows and any(choice in choices for choice in choices_among(cells.values())):
-                rows.append(row)
-    return rows
+        entries = entries_of(step)
+        uses_any = np.any([entries.depend_on(choice) for choice in choices], axis=0)
+        rows += [step.rows[row] for row in np.unique(entries.rows[uses_any])]
+    return list(dict.fromkeys(rows))
 
 
 def _changed_by_row(step: Step, changes: Mapping[str, Replacements]) -> Step:

@@ -20,7 +20,7 @@ from epclab.language.model import Model, constraints_of, model_of, require_model
 from epclab.language.parameters import probability, simplex
 from epclab.language.resolved import CLASSES
 from epclab.language.statement import Reproduction, Statement, recruits_of
-from epclab.language.step import Step, unchecked_step
+from epclab.language.step import Step, substitution, unchecked_step
 from epclab.models._copies import Copies, substituted_young
 from epclab.models._extensions import capture_rates
 from epclab.models._words.mixture import words_in_classes
@@ -29,6 +29,7 @@ from epclab.models._words.mixture import words_in_classes
 Changes = Mapping[str, Replacements]
 # In the life-cycle graph, each class is drawn this far below the one before.
 GAP_BETWEEN_CLASSES = 1.3
+MOST_CLASSES = 200
 
 
 def mixture(model: Model, *parameters: str, classes: int = 2, proportional: bool = False) -> Model:
@@ -69,13 +70,24 @@ def mixture(model: Model, *parameters: str, classes: int = 2, proportional: bool
     ['phi', 'p', 'p_ratio_2', 'share_1', 'share_2']
     """
     require_model(model)
-    whole_number("classes", classes, 2, max(2, MAX_STATES // len(model.states)))
+    _require_room(model, whole_number("classes", classes, 2, MOST_CLASSES))
     if not parameters:
         parameters = tuple(capture_rates(model))
     copies = Copies(model, parameters, labels=[str(k) for k in range(1, classes + 1)])
     if proportional:
         return _proportional(model, copies)
     return _separate(model, copies, ordered_by=parameters[0])
+
+
+def _require_room(model: Model, classes: int) -> None:
+    shared = len(_plain_dead(model))
+    divided = len(model.states) - shared
+    if classes * divided + shared > MAX_STATES:
+        room = (MAX_STATES - shared) // divided
+        advice = f"Lower classes to {room}." if room > 1 else "Start from a model with fewer states."
+        raise InputError(
+            f"{classes} classes give {classes * divided + shared:,} states, past the limit of {MAX_STATES:,}. {advice}"
+        )
 
 
 def _separate(model: Model, copies: Copies, ordered_by: str) -> Model:
@@ -188,12 +200,12 @@ class _Division:
         return tuple(divided)
 
     def step(self, step: Step, shared_rows: set[str], shared_columns: set[str]) -> Step:
+        substitutions = {label: substitution(replacements) for label, replacements in self.changes.items()}
         rows = {}
         for row, cells in step.cells.items():
-            for label, replacements in self.changes.items():
+            for label, substitute in substitutions.items():
                 rows[_in_class(row, label, shared_rows)] = {
-                    _in_class(column, label, shared_columns): cell.substitute(replacements)
-                    for column, cell in cells.items()
+                    _in_class(column, label, shared_columns): substitute(cell) for column, cell in cells.items()
                 }
         return unchecked_step(step.name, step.symbol, rows, self.in_each_class(step.columns, shared_columns))
 
@@ -219,6 +231,7 @@ class _Division:
             young=young,
             recruit=self.newcomers(recruits_of(life)),
             births=self.in_each_class(life.births, self.shared_dead),
+            without_female=self.in_each_class(life.without_female, self.shared_dead),
         )
 
     def positions(self) -> dict[str, tuple[float, float]]:

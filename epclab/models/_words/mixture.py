@@ -28,7 +28,10 @@ def words_in_classes(old: Statement, divided: Statement, labels: Sequence[str]) 
                     families[copy] = words.families[stage]
     phrases = {step.name: _phrases(words, step, new_step, labels) for step, new_step in zip(old_steps, new_steps)}
     parameters = {**words.parameters, **_copied_parameters(old, divided, labels)}
-    return replace(words, names=names, families=families, phrases=phrases, parameters=parameters)
+    groups = {
+        _copy_among(divided.states, state, label): group for state, group in words.groups.items() for label in labels
+    }
+    return replace(words, names=names, families=families, phrases=phrases, parameters=parameters, groups=groups)
 
 
 def _copied_parameters(old: Statement, divided: Statement, labels: Sequence[str]) -> dict[str, str]:
