@@ -41,8 +41,8 @@ def _about_parents_that_die(life: LifeCycle) -> list[str]:
     """Where no parent outlives breeding, as with salmon, the young are seldom independent at once."""
     moves = life.resolved.transition.cells
     for state in life.litters:
-        can_survive = any(later in life.states for later in moves[state])
-        if not can_survive:
+        can_survive = any(later in life.position_of for later in moves[state])
+        if life.is_female[life.position_of[state]] and not can_survive:
             return [
                 f"Young join the population on the very occasion on which their parent is in '{state}'. If they "
                 "appear a step later, let them enter through a state of their own, such as eggs."

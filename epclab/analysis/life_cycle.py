@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
@@ -10,10 +11,21 @@ import numpy as np
 
 from epclab._errors import InputError
 from epclab.data.names import AGES
+from epclab.language.entries import Entries, entries_from
 from epclab.language.expressions import Choice, Computed, outcome_of
 from epclab.language.model import Model, constraints_of, model_of, resolved_of, statement_of
+from epclab.language.pool import Pool
+from epclab.language.resolved import Resolved
 from epclab.language.resolved_formula import ResolvedFormula
-from epclab.language.statement import Reproduction, choices_in_reproduction, recruits_of, require_known, young_of
+from epclab.language.statement import (
+    Reproduction,
+    choices_in_reproduction,
+    recruits_of,
+    require_known,
+    without_female_in,
+    young_of,
+)
+from epclab.language.step import entries_of, substitution
 from epclab.language.values import outcome_probabilities
 
 # Ages are followed until the rates stop changing, for at most this many steps.
@@ -25,13 +37,25 @@ MOST_AGES = 50
 Values: TypeAlias = Mapping[str, float | np.ndarray]
 
 
+def count_draws(values: Values) -> int:
+    return max((np.size(value) for value in values.values()), default=1)
+
+
+def draws_among(values: Values, chosen: slice | np.ndarray) -> Values:
+    return {name: draws[chosen] if isinstance(draws, np.ndarray) else draws for name, draws in values.items()}
+
+
 class LifeCycle:
     """One step lasts `interval` units of time. An age in `at` is that of a recruit.
 
     Attributes
     ----------
-    states, moves
-        The names of the living states, and for each its row of the transition matrix.
+    states, position_of
+        The names of the living states that bear on the population, and the position of each among them.
+    is_female
+        For each, whether it holds a female. Orphans do not, but their daughters still join the population.
+    moves
+        The transition matrix among them.
     litters, recruits
         By state, the expression for the number of young raised, and that for the share of recruits who start there.
     choices, formulas, covariates
@@ -50,14 +74,20 @@ class LifeCycle:
         self.model = model
         self.resolved = resolved = resolved_of(model)
         self._statement = statement_of(model)
-        self.states = resolved.living
-        self.moves = [resolved.transition.cells[state] for state in self.states]
 
         life = self._statement.reproduction or Reproduction({})
         self._require_living_states(life)
+        self.states, self.moves = _states_and_moves(resolved)
+        self.position_of = {state: position for position, state in enumerate(self.states)}
+        self.is_female = ~np.isin(self.states, life.without_female)
         self.births = life.births
         self.recruits = {state: share.substitute(resolved.replacements) for state, share in recruits_of(life).items()}
-        self.litters = {state: number.substitute(resolved.replacements) for state, number in young_of(life).items()}
+        substitute, pool = substitution(resolved.replacements), Pool()
+        self.litters = {
+            state: substitute(pool.shared(number))
+            for state, number in young_of(life).items()
+            if state in self.position_of
+        }
         self.choices = self._choices_in_use()
         self.formulas = self._formulas_in_use()
         self.covariates = {name for formula in self.formulas for name in formula.variables}
@@ -66,6 +96,10 @@ class LifeCycle:
     @property
     def reproduces(self) -> bool:
         return bool(self.recruits) and any(self.litters.values())
+
+    def females_among(self, sizes: np.ndarray) -> np.ndarray:
+        """From (states, ages, futures) to the number of females in each future."""
+        return sizes.sum(axis=1)[self.is_female].sum(axis=0)
 
     def outcomes_at(
         self, values: Values, place: Mapping[str, object], choices: Sequence[Choice]
@@ -85,7 +119,7 @@ class LifeCycle:
         return [lasting, 1 - lasting]
 
     def _require_living_states(self, life: Reproduction) -> None:
-        living = self.states
+        living = self.resolved.living
         if self._statement.dead is None:
             # Holding young makes a state count as living, which would make the dead immortal.
             living = [state for state in living if not self.resolved.is_final(state)]
@@ -93,7 +127,7 @@ class LifeCycle:
 
     def _choices_in_use(self) -> list[Choice]:
         choices = list(self.resolved.transition_choices)
-        for expression in [*self.recruits.values(), *self.litters.values()]:
+        for expression in dict.fromkeys([*self.recruits.values(), *self.litters.values()]):
             choices.extend(expression.choices())
         return list(dict.fromkeys(choices))
 
@@ -113,16 +147,39 @@ class LifeCycle:
         return steps * self.interval
 
     def _steps_to_independence(self, life: Reproduction) -> int | None:
-        """The fewest steps from a newborn litter to one that has been raised, if the model says both."""
-        moves = self.resolved.transition.cells
-        raised = {state for state, number in young_of(life).items() if number}
-        reached = set(life.births)
-        for steps in range(len(moves)):
-            if reached & raised:
-                return steps
-            for state in list(reached):
-                reached.update(moves[state])
-        return None
+        """The fewest steps from a newborn litter to one that has been raised, if the model says both.
+
+        Where young overlap, an older sibling is raised sooner. So the newborn with the longest wait counts.
+        """
+        steps = entries_of(self.resolved.transition).steps_to(_has_raised_young(self.resolved, life))
+        waits = [steps[self.resolved.position_of[state]] for state in life.births]
+        return max((int(wait) for wait in waits if np.isfinite(wait)), default=None)
+
+
+def _has_raised_young(resolved: Resolved, life: Reproduction) -> np.ndarray:
+    """For each of the model's states."""
+    young = young_of(life)
+    return np.array([bool(young.get(state)) for state in resolved.statement.states])
+
+
+@functools.lru_cache(maxsize=8)
+def _states_and_moves(resolved: Resolved) -> tuple[list[str], Entries]:
+    """A state without a female matters only while it can lead to young of its own."""
+    life = resolved.statement.reproduction or Reproduction({})
+    cells, without_female = resolved.transition.cells, set(life.without_female)
+    has_no_female = np.array([state in without_female for state in resolved.statement.states])
+    goals = has_no_female & _has_raised_young(resolved, life)
+    steps = entries_of(resolved.transition).steps_to(goals, through=has_no_female)
+    that_matter = {state for state, wait in zip(resolved.statement.states, steps) if np.isfinite(wait)}
+    states = [state for state in resolved.living if state in that_matter or state not in without_female]
+
+    anywhere = set(states)
+    rows = []
+    for state in states:
+        # A female who joins a widower is counted through her own state, and must not be counted twice.
+        allowed = that_matter if state in without_female else anywhere
+        rows.append({later: cell for later, cell in cells[state].items() if later in allowed})
+    return states, entries_from(rows, states)
 
 
 def with_reproduction(model: Model, reproduction: Reproduction | None) -> Model:
@@ -142,6 +199,8 @@ def with_reproduction(model: Model, reproduction: Reproduction | None) -> Model:
     young = {state: number.substitute(swaps) for state, number in young_of(reproduction).items()}
     recruits = {state: share.substitute(swaps) for state, share in recruits_of(reproduction).items()}
 
-    statement = replace(statement, reproduction=Reproduction(young, recruits, reproduction.births))
+    # Which states hold no female is a fact of the model, whatever its young are taken to be.
+    without_female = reproduction.without_female or without_female_in(statement.reproduction)
+    statement = replace(statement, reproduction=Reproduction(young, recruits, reproduction.births, without_female))
     statement.check()
     return model_of(statement, constraints_of(model))

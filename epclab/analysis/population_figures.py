@@ -28,29 +28,33 @@ class LongRun(NamedTuple):
     """The dominant eigenvalue λ of A, with its two eigenvectors: w A = λ w, and A v = λ v."""
 
     growth_rate: np.ndarray  # λ: (draws,)
-    structure: np.ndarray  # w, the share of the population in each stage: (draws, stages)
+    structure: np.ndarray  # w, each stage's size for one female of the population: (draws, stages)
     reproductive_value: np.ndarray  # v, scaled so that w · v = 1: (draws, stages)
 
 
 def long_run(projection: Projection) -> LongRun:
-    # A stage that no recruit ever reaches must not set the growth rate. Any discount shows which are reached.
-    is_reached = _visits(projection, discount=0.5) > 0
-    matrix = projection.matrix() * is_reached[:, :, None]
+    # A stage that no recruit ever reaches must not set the growth rate.
+    is_reached = _reached(projection)
+    matrix = projection.matrix()
+    matrix = matrix.scaled(is_reached[:, matrix.rows])
 
-    _, structure = _dominant(matrix.transpose(0, 2, 1))
-    structure = structure / structure.sum(axis=1, keepdims=True)
-    growth_rate, value = _dominant(matrix)
+    _, structure = matrix.transposed.dominant()
+    structure = structure / structure[:, projection.holds_female].sum(axis=1, keepdims=True)
+    growth_rate, value = matrix.dominant()
     with np.errstate(all="ignore"):
         value = value / (value * structure).sum(axis=1, keepdims=True)
     return LongRun(growth_rate, structure, value)
 
 
-def _dominant(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each matrix's largest eigenvalue (draws,), and its right eigenvector, made positive (draws, stages)."""
-    eigenvalues, eigenvectors = np.linalg.eig(matrices)
-    draw = np.arange(len(matrices))
-    largest = eigenvalues.real.argmax(axis=1)
-    return eigenvalues.real[draw, largest], np.abs(eigenvectors[draw, :, largest])
+def _reached(projection: Projection) -> np.ndarray:
+    """(draws, stages): whether a recruit can get there."""
+    survival, _, newcomers = projection.vitals
+    is_reached = newcomers > 0
+    while True:
+        a_step_further = is_reached | (survival.transposed.times(is_reached) > 0)
+        if np.array_equal(a_step_further, is_reached):
+            return is_reached
+        is_reached = a_step_further
 
 
 def elasticities(projection: Projection, stable: LongRun) -> dict[str, np.ndarray]:
@@ -64,7 +68,8 @@ def elasticities(projection: Projection, stable: LongRun) -> dict[str, np.ndarra
             higher = projection.matrix(_scaled(projection.shares, choice, outcome, 1 + NUDGE))
             lower = projection.matrix(_scaled(projection.shares, choice, outcome, 1 - NUDGE))
             with np.errstate(all="ignore"):
-                change_in_growth = _between(stable.structure, higher - lower, stable.reproductive_value)
+                change = higher.with_values(higher.values - lower.values)
+                change_in_growth = change.between(stable.structure, stable.reproductive_value)
                 found[name] = change_in_growth / (2 * NUDGE * stable.growth_rate)
     return found
 
@@ -78,15 +83,10 @@ def _scaled(shares: Shares, choice: Choice, outcome: int, factor: float) -> Shar
     return shares | {choice.name: own + gains * own[outcome] * (factor - 1)}
 
 
-def _between(row: np.ndarray, matrix: np.ndarray, column: np.ndarray) -> np.ndarray:
-    """The number `row @ matrix @ column`, for each draw."""
-    return np.einsum("di,dij,dj->d", row, matrix, column)
-
-
 def lifetime_figures(projection: Projection) -> dict[str, np.ndarray]:
     """A recruit's life expectancy, and as far as the model shows them, her wait between litters and all her young."""
     visits = _visits(projection)
-    occasions_alive = visits.sum(axis=1)
+    occasions_alive = visits[:, projection.holds_female].sum(axis=1)
     is_immortal = occasions_alive > ENDLESS
 
     found = {"life_expectancy": np.where(is_immortal, np.inf, occasions_alive)}
@@ -94,33 +94,31 @@ def lifetime_figures(projection: Projection) -> dict[str, np.ndarray]:
         found["litter_interval"] = _litter_interval(projection, visits)
     if any(projection.litters.values()):
         # Young are counted on arriving in a stage, so one step of survival comes between a visit and its young.
-        young = _between(visits, projection.vitals.survival, projection.vitals.young)
+        young = projection.vitals.survival.between(visits, projection.vitals.young)
         found["lifetime_success"] = np.where(is_immortal, np.inf, young)
     return found
 
 
-def _visits(projection: Projection, discount: float = ALMOST_ONE) -> np.ndarray:
-    """The occasions that a recruit can expect to spend in each stage: (draws, stages).
-
-    They are newcomers (I + S + S² + ...), and that series sums to the inverse of I - S.
-    """
+def _visits(projection: Projection) -> np.ndarray:
+    """The occasions that a recruit can expect to spend in each stage: newcomers (I + S + S² + ...)."""
     survival, _, newcomers = projection.vitals
-    leaving = np.eye(len(projection.stages)) - discount * survival
-    visits = np.linalg.solve(leaving.transpose(0, 2, 1), newcomers[:, :, None])[:, :, 0]
+    visits = survival.scaled(ALMOST_ONE).transposed.sum_of_powers(newcomers)
     return np.where(visits > NO_VISITS, visits, 0.0)
 
 
 def _litter_interval(projection: Projection, visits: np.ndarray) -> np.ndarray:
     """The mean wait from one litter to the next, for a mother who stays alive."""
+    has_newborn = projection.by_stage(np.isin(projection.states, projection.births))
     survival = projection.vitals.survival
-    has_newborn = np.tile([state in projection.births for state in projection.states], projection.ages)  # (stages,)
-    moves_if_alive = survival / np.maximum(survival.sum(axis=2, keepdims=True), TINY)
+    survival = survival.scaled(projection.holds_female[survival.columns])
+    one_step = np.ones(visits.shape)
+    staying_alive = np.maximum(survival.times(one_step), TINY)
+    moves_if_alive = survival.with_values(survival.values / staying_alive[:, survival.rows])
 
     # The wait from a stage is one step, plus the wait from the next stage unless that has a newborn litter:
     # waits = 1 + still_waiting @ waits.
-    still_waiting = np.where(has_newborn, 0.0, ALMOST_ONE * moves_if_alive)
-    one_step = np.ones((*visits.shape, 1))
-    waits = np.linalg.solve(np.eye(len(projection.stages)) - still_waiting, one_step)[:, :, 0]
+    still_waiting = moves_if_alive.scaled(np.where(has_newborn[survival.columns], 0.0, ALMOST_ONE))
+    waits = still_waiting.sum_of_powers(one_step)
 
     # Each stage with a newborn litter counts as often as a female is in it.
     litters = visits * has_newborn
@@ -131,6 +129,7 @@ def _litter_interval(projection: Projection, visits: np.ndarray) -> np.ndarray:
 
 def share_reaching_oldest_age(projection: Projection) -> float:
     """The share of recruits that live to the last age that is told apart, in the first draw."""
-    survival, _, newcomers = projection.vitals
-    survivors = newcomers[0] @ np.linalg.matrix_power(survival[0], projection.ages - 1)
-    return float(survivors.sum())
+    survival, survivors = projection.vitals.survival, projection.vitals.newcomers
+    for _ in range(projection.ages - 1):
+        survivors = survival.transposed.times(survivors)
+    return float(survivors[0, projection.holds_female].sum())

@@ -15,7 +15,7 @@ from epclab.analysis.assumptions import (
     about_recruits_age,
     about_steps_and_stages,
 )
-from epclab.analysis.life_cycle import Values, with_reproduction
+from epclab.analysis.life_cycle import Values, count_draws, draws_among, with_reproduction
 from epclab.analysis.population_figures import elasticities, lifetime_figures, long_run, share_reaching_oldest_age
 from epclab.analysis.projection import Projection
 from epclab.data.names import AGES
@@ -31,8 +31,13 @@ from epclab.language.values import as_values
 MOST_DRAWS = 1_000
 LEAST_DRAWS = 200
 CELLS_IN_ALL_DRAWS = 2e6
+# The draws are worked on in batches that hold about this many moves.
+MOVES_IN_A_BATCH = 4_000_000
 # Holding rates constant in old age is worth a warning if more than this share of the recruits get that old.
 NOTABLE_SHARE = 0.01
+
+# Every figure in every draw, under the table that it belongs to and its row there.
+Figures = dict[tuple[str, str], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,7 +57,8 @@ class Demography(Shown):
         The population matrix, with the present stage in columns and the next in rows, as population biologists write
         it. A stage is a living state, or one at a given age if rates depend on age.
     stable_structure : pandas.DataFrame
-        The share of females in each living state, in the long run.
+        The share of females in each living state, in the long run. States without a female, such as orphans, come
+        on top of those, in the same unit.
     elasticities : pandas.DataFrame
         For each parameter, the proportional change in the growth rate for a proportional change in that parameter.
     sex_ratio : float
@@ -212,9 +218,18 @@ def _from_result(
     at_estimates = project(result.values)
     messages = _assumptions(model, at_estimates, place)
 
+    def in_batches(values: Values) -> Figures:
+        moves_in_a_draw = max(1, len(at_estimates.vitals.survival.rows))
+        size = max(1, MOVES_IN_A_BATCH // moves_in_a_draw)
+        batches = []
+        for first in range(0, count_draws(values), size):
+            batch = draws_among(values, slice(first, first + size))
+            batches.append(_figures(project(batch)))
+        return {row: np.concatenate([batch[row] for batch in batches]) for row in batches[0]}
+
     draws = int(np.clip(CELLS_IN_ALL_DRAWS / len(at_estimates.stages) ** 2, LEAST_DRAWS, MOST_DRAWS))
     with np.errstate(invalid="ignore"):  # a draw with no deaths has an infinite life expectancy
-        table = workings.summarised(lambda values: _figures(project(values)), level, most_draws=draws)
+        table = workings.summarised(in_batches, level, most_draws=draws)
 
     varying = workings.likelihood.binding.varying_in(at_estimates.choices)
     for problem in groups_never_met(varying, at_estimates.places):
@@ -228,8 +243,7 @@ def _from_result(
     return _assembled(result.model, at_estimates, table, messages, simulated=result.data.simulated)
 
 
-def _figures(projection: Projection) -> dict[tuple[str, str], np.ndarray]:
-    """Every figure in every draw, under the table that it belongs to and its row there."""
+def _figures(projection: Projection) -> Figures:
     lifetime = {("summary", name): draws for name, draws in lifetime_figures(projection).items()}
     if not projection.reproduces:
         return lifetime
@@ -251,11 +265,11 @@ def _assembled(
     def part(table: str) -> pd.DataFrame:
         return figures[figures.index.get_level_values(0) == table].droplevel(0)
 
-    from_columns_to_rows = projection.matrix()[0].T
+    from_columns_to_rows = projection.matrix().transposed.written_out()[0]
     return Demography(
         model=model,
         simulated=simulated,
-        projection=pd.DataFrame(from_columns_to_rows, index=projection.stages, columns=projection.stages),
+        projection=pd.DataFrame(from_columns_to_rows, index=projection.stages, columns=projection.stages, copy=False),
         stable_structure=part("structure"),
         elasticities=part("elasticity"),
         sex_ratio=projection.sex_ratio,

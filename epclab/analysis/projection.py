@@ -17,9 +17,13 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from epclab._errors import InputError
 from epclab.analysis.life_cycle import LONGEST_LIFE, MOST_AGES, LifeCycle, Values
+from epclab.analysis.stack import Stack
 from epclab.language.model import Model
-from epclab.language.step import evaluated
+
+# The result holds the whole matrix, which at this size takes 800 MB.
+MOST_STAGES = 10_000
 
 # For each choice, by name, the probabilities of its outcomes: (outcomes, draws, ages).
 Shares: TypeAlias = dict[str, np.ndarray]
@@ -28,7 +32,7 @@ Shares: TypeAlias = dict[str, np.ndarray]
 class Vitals(NamedTuple):
     """The three ingredients of the population matrix."""
 
-    survival: np.ndarray  # the moves among the living: (draws, from stage, to stage)
+    survival: Stack  # the moves among the living, from stage to stage
     young: np.ndarray  # the young of both sexes that a parent in each stage has raised: (draws, stages)
     newcomers: np.ndarray  # the share of recruits that start in each stage: (draws, stages)
 
@@ -40,6 +44,8 @@ class Projection(LifeCycle):
     ----------
     stages
         Their names: every state at the first age, then at the second, and so on.
+    holds_female
+        For each stage, as `is_female` is for each state.
     places
         The covariates at each step of life.
     ages, is_cut_short
@@ -58,15 +64,34 @@ class Projection(LifeCycle):
         if self.is_cut_short:
             by_age = by_age[:MOST_AGES]
         self.ages = len(by_age)
+        if self.ages * len(self.states) > MOST_STAGES:
+            raise InputError(
+                f"{len(self.states):,} states at {self.ages} ages are past the limit of {MOST_STAGES:,} stages in a "
+                "population matrix. Let the rates stop changing at a younger age, or use epc.forecast."
+            )
         self.stages = _stage_names(self.states, self.ages)
+        self.holds_female = self.by_stage(self.is_female)
         self.shares: Shares = {name: np.stack([at_age[name] for at_age in by_age], axis=-1) for name in by_age[0]}
         self.vitals = self._vitals(self.shares)
 
-    def matrix(self, shares: Shares | None = None) -> np.ndarray:
-        """The population matrix (draws, from stage, to stage); with `shares`, for those in place of the model's own."""
+    def matrix(self, shares: Shares | None = None) -> Stack:
+        """The population matrix, from stage to stage; with `shares`, for those in place of the model's own."""
         survival, young, newcomers = self.vitals if shares is None else self._vitals(shares)
-        daughters = self.sex_ratio * (survival @ young[:, :, None])  # (draws, from stage, 1)
-        return survival + daughters * newcomers[:, None, :]
+        daughters = self.sex_ratio * survival.times(young)  # (draws, from stage)
+        first_stages = np.array([self.position_of[state] for state in self.recruits], int)
+        # Births add a cell from every stage to each one in which daughters start.
+        births = daughters[:, :, None] * newcomers[:, None, first_stages]
+        from_stage = np.repeat(np.arange(survival.size), len(first_stages))
+        to_stage = np.tile(first_stages, survival.size)
+        return Stack(
+            survival.size,
+            rows=np.concatenate([survival.rows, from_stage]),
+            columns=np.concatenate([survival.columns, to_stage]),
+            values=np.hstack([survival.values, births.reshape(self.draws, -1)]),
+        )
+
+    def by_stage(self, by_state: np.ndarray) -> np.ndarray:
+        return np.tile(by_state, self.ages)
 
     def _places_through_life(self, at: Mapping[str, object]) -> list[dict[str, object]]:
         if not self.first_ages:
@@ -94,24 +119,26 @@ class Projection(LifeCycle):
     def _vitals(self, shares: Shares) -> Vitals:
         return Vitals(self._survival(shares), self._young(shares), self._newcomers(shares))
 
-    def _survival(self, shares: Shares) -> np.ndarray:
-        transition = self.resolved.transition
-        # (draws, ages, from state, to state), first with the dead and then without.
-        moves = evaluated(transition, lambda choice, k: shares[choice.name][k], (self.draws, self.ages))
-        living = [transition.rows.index(state) for state in self.states]
-        moves = moves[:, :, living, :][:, :, :, living]
-
-        # (draws, from age, from state, to age, to state). A survivor grows one step older, or stays at the oldest age.
-        survival = np.zeros((self.draws, self.ages, len(living), self.ages, len(living)))
-        for age in range(self.ages):
-            next_age = min(age + 1, self.ages - 1)
-            survival[:, age, :, next_age, :] = moves[:, age]
-        return survival.reshape(self.draws, len(self.stages), len(self.stages))
+    def _survival(self, shares: Shares) -> Stack:
+        """A survivor grows one step older, or stays at the oldest age."""
+        moves, states = self.moves, len(self.states)
+        age = np.arange(self.ages)[:, None]
+        next_age = np.minimum(age + 1, self.ages - 1)
+        numbers = moves.numbers(lambda choice, k: shares[choice.name][k], (self.draws, self.ages))
+        by_move = np.moveaxis(numbers, 0, -1).take(moves.which, axis=-1)  # (draws, ages, moves)
+        return Stack(
+            len(self.stages),
+            rows=(age * states + moves.rows).ravel(),
+            columns=(next_age * states + moves.columns).ravel(),
+            values=by_move.reshape(self.draws, -1),
+        )
 
     def _young(self, shares: Shares) -> np.ndarray:
+        distinct = dict.fromkeys(self.litters.values())
+        numbers = {number: number.evaluate(lambda choice, k: shares[choice.name][k]) for number in distinct}
         young = np.zeros((self.draws, self.ages, len(self.states)))
         for state, number in self.litters.items():
-            young[:, :, self.states.index(state)] = number.evaluate(lambda choice, k: shares[choice.name][k])
+            young[:, :, self.position_of[state]] = numbers[number]
         return young.reshape(self.draws, len(self.stages))
 
     def _newcomers(self, shares: Shares) -> np.ndarray:
@@ -121,7 +148,7 @@ class Projection(LifeCycle):
             newcomers[:, 0] = 1
         for state, share in self.recruits.items():
             # Recruits have the first age, whose stages come first.
-            newcomers[:, self.states.index(state)] = share.evaluate(lambda choice, k: shares[choice.name][k, :, 0])
+            newcomers[:, self.position_of[state]] = share.evaluate(lambda choice, k: shares[choice.name][k, :, 0])
         return newcomers
 
 

@@ -246,3 +246,9 @@ def test_a_plan_needs_a_probability_that_can_decline():
     only_movement = epc.models.multistate(2).fix(phi_1=0.8, phi_2=0.8, p_1=0.5, p_2=0.5)
     with pytest.raises(epc.InputError, match="no free probability that could decline"):
         epc.plan(only_movement)
+
+
+def test_young_that_join_no_state_are_not_among_the_survivors():
+    model = epc.models.polar_bear_2019(mother_age=False, detection_classes=False)
+    survivors = epc.demography(model, model.example).projection.sum(axis=0)
+    assert survivors.tolist() == pytest.approx((1 - model.transition(model.example).iloc[:-1, -1]).tolist())

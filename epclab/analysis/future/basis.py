@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError
-from epclab.analysis.life_cycle import LONGEST_LIFE, MOST_AGES, LifeCycle, Values, with_reproduction
+from epclab.analysis.life_cycle import LONGEST_LIFE, MOST_AGES, LifeCycle, Values, count_draws, with_reproduction
 from epclab.data.names import AGES, OCCASION_NAMES
 from epclab.engine.bind.design import Design
 from epclab.inference.results.fit import Fit
@@ -41,7 +41,7 @@ class Basis:
 
     @cached_property
     def draw_count(self) -> int:
-        return max((np.size(value) for value in self.draws.values()), default=1)
+        return count_draws(self.draws)
 
     @cached_property
     def designs(self) -> list[Design]:

@@ -23,7 +23,8 @@ from epclab.analysis.future.rates import Conditions, Rates
 from epclab.analysis.future.stable import stable_structure
 from epclab.analysis.future.start import Start, first_counts, first_shares
 from epclab.analysis.future.year import YearlyVitals, chance_year, expected_year
-from epclab.analysis.life_cycle import Values
+from epclab.analysis.life_cycle import Values, draws_among
+from epclab.engine.bind.binding import MOST_SMALL_STATES
 from epclab.engine.bind.grid import Variable
 from epclab.engine.kernel.threads import available_threads
 from epclab.language.formula import sd_name
@@ -100,18 +101,25 @@ class Futures:
         are all alike.
         """
         count = count or self.count(scenario, doubts)
-        states = len(self.basis.life.states)
-        size = int(np.clip(BATCH_CELLS // (states * (states + self.basis.age_count)), 1, LARGEST_BATCH))
+        size = int(np.clip(BATCH_CELLS // self._numbers_in_a_future(), 1, LARGEST_BATCH))
         batches = [np.arange(first, min(first + size, count)) for first in range(0, count, size)]
 
         def follow(numbers: np.ndarray) -> np.ndarray:
             return _Batch(self, numbers, doubts).log_sizes(scenario, swap)
 
-        # Only NumPy's random draws are slow enough for a second thread to gain.
-        if Doubt.CHANCE not in doubts or len(batches) == 1:
+        # Only random draws, and the moves of a large model, are slow enough for a second thread to gain.
+        is_slow = Doubt.CHANCE in doubts or len(self.basis.life.states) > MOST_SMALL_STATES
+        if not is_slow or len(batches) == 1:
             return np.concatenate([follow(batch) for batch in batches])
         with ThreadPoolExecutor(available_threads()) as pool:
             return np.concatenate(list(pool.map(follow, batches)))
+
+    def _numbers_in_a_future(self) -> int:
+        life, ages = self.basis.life, self.basis.age_count
+        states = len(life.states)
+        if states <= MOST_SMALL_STATES:  # the stable structure then takes a whole matrix
+            return states * (states + ages)
+        return (states + len(life.moves.expressions)) * ages
 
 
 class _Batch:
@@ -129,10 +137,7 @@ class _Batch:
         if Doubt.ESTIMATES not in self.doubts:
             return self.basis.best or self.basis.draws
         shuffled = np.random.default_rng([self.futures.seed, _Stream.DRAWS]).permutation(self.basis.draw_count)
-        rows = shuffled[self.numbers % len(shuffled)]
-        return {
-            name: draws[rows] if isinstance(draws, np.ndarray) else draws for name, draws in self.basis.draws.items()
-        }
+        return draws_among(self.basis.draws, shuffled[self.numbers % len(shuffled)])
 
     def log_sizes(self, scenario: Scenario, swap: Swap | None) -> np.ndarray:
         own = self._rates(scenario)
@@ -140,7 +145,7 @@ class _Batch:
         if swap:
             other = self._rates(swap.scenario)
             rates = {name: other if name in swap.names else own for name in rates}
-        vitals = YearlyVitals(self.life, rates)
+        vitals = self._vitals(rates)
         stable = self._stable_structure(swap.scenario if swap and START in swap.names else scenario)
         with np.errstate(divide="ignore"):  # a population may die out
             if self.futures.females and Doubt.CHANCE in self.doubts:
@@ -150,25 +155,28 @@ class _Batch:
     def _rates(self, scenario: Scenario) -> Rates:
         return Rates(self.basis, self.values, self._conditions(scenario))
 
+    def _vitals(self, rates: Mapping[str, Rates]) -> YearlyVitals:
+        return YearlyVitals(self.life, rates, self.basis.age_count, len(self.numbers))
+
     def _as_expected(self, vitals: YearlyVitals, stable: np.ndarray) -> np.ndarray:
         """Only shares are carried on, so that a long decline cannot round to nothing."""
         shares = first_shares(self.futures.start, stable)
         log_sizes = np.zeros((len(self.numbers), self.futures.years + 1))
         for year in range(self.futures.years):
             shares = expected_year(shares, vitals.of(year), self.life.sex_ratio)
-            growth = shares.sum(axis=(0, 1))
+            growth = self.life.females_among(shares)
             shares /= np.where(growth > 0, growth, 1)
             log_sizes[:, year + 1] = log_sizes[:, year] + np.log(growth)
         return log_sizes
 
     def _by_chance(self, vitals: YearlyVitals, stable: np.ndarray, females: int) -> np.ndarray:
         rng = self._rng(_Stream.CHANCE)
-        counts = np.ascontiguousarray(first_counts(self.futures.start, stable, females, rng))
+        counts = first_counts(self.futures.start, stable, females, self.life.is_female, rng)
         log_sizes = np.zeros((len(self.numbers), self.futures.years + 1))
         log_unit = np.zeros(len(self.numbers))
         for year in range(self.futures.years):
             counts = chance_year(counts, vitals.of(year), self.life.sex_ratio, rng)
-            in_all = counts.sum(axis=(0, 1))
+            in_all = self.life.females_among(counts)
             log_sizes[:, year + 1] = log_unit + np.log(in_all / females)
             counts[:, :, in_all > COUNTLESS] //= BUNDLE
             log_unit[in_all > COUNTLESS] += np.log(BUNDLE)
@@ -180,8 +188,8 @@ class _Batch:
             name: _averaged(Variable(codes[:, :1], values)) for name, (codes, values) in scenario.covariates.items()
         }
         rates = Rates(self.basis, self.values, Conditions(first_year, {}, scenario.study_years))
-        vitals = YearlyVitals(self.life, {choice.name: rates for choice in self.life.choices}).of(0)
-        return stable_structure(vitals, self.basis.age_count, len(self.numbers), self.life.sex_ratio)
+        vitals = self._vitals({choice.name: rates for choice in self.life.choices}).of(0)
+        return stable_structure(vitals, self.life)
 
     def _conditions(self, scenario: Scenario) -> Conditions:
         covariates = {}
