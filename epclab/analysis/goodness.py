@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from epclab._errors import InputError, checked_seed, whole_number
+from epclab._errors import checked_seed, whole_number
 from epclab.analysis.goodness_discrepancy import discrepancies, score
-from epclab.analysis.goodness_tables import counts_by_check, labels_by_check
+from epclab.analysis.goodness_tables import Filled, counts_by_check, label_of, require_room, side_by_side
 from epclab.data.histories import Histories
 from epclab.engine.simulation.replicates import Replicator
 from epclab.inference.results.derived import require_result
@@ -26,8 +26,6 @@ REPLICATES_PER_PARAMETER = 2
 SPARE_REPLICATES = 20
 # Too few replicates are topped up, as far as this number.
 MOST_UNASKED = 1_000
-# The counts in the tables of all the replicates together: 800 MB.
-MOST_CELLS = 10**8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,7 +97,7 @@ class GoodnessOfFit(Shown):
 class Tallies(NamedTuple):
     """What is kept of each data set. Row 0 is the observed one, and the others are simulated."""
 
-    counts: dict[str, np.ndarray]  # for each check: (data sets, cells)
+    tables: dict[str, Filled]  # for each check, with counts (data sets, cells)
     scores: np.ndarray | None  # (data sets, parameters), if the fit is allowed for
 
 
@@ -152,18 +150,16 @@ def goodness_of_fit(result: Result, *, replicates: int = 200, seed: int | None =
     if isinstance(result, Fit) and needed <= max(replicates, MOST_UNASKED):
         fit_to_allow_for = result
         replicates = max(replicates, needed)
-    if (replicates + 1) * (len(data.occasions) ** 2 + len(model.events) ** 2) > MOST_CELLS:
-        raise InputError("The tables of so many replicates, occasions and events would not fit in memory. Use fewer.")
+    most_pairs = min(len(model.events) ** 2, int(data.captures.sum()))
+    require_room(replicates + 1, cells=len(data.occasions) ** 2 + most_pairs)
 
     seed = checked_seed(seed)
     tallies = _tallies(result, data, replicates, fit_to_allow_for, np.random.default_rng(seed))
     tables = {}
     verdicts = {}
-    for check, labels in labels_by_check(model, data).items():
-        # With one kind of sighting there is only one kind of pair, and so nothing to check.
-        if len(labels) > 1:
-            tables[check] = _observed_and_expected(tallies.counts[check], labels)
-            verdicts[check] = _verdict(tallies.counts[check], tallies.scores)
+    for check, (cells, counts) in tallies.tables.items():
+        tables[check] = _observed_and_expected(counts, [label_of(check, cell, model, data) for cell in cells.tolist()])
+        verdicts[check] = _verdict(counts, tallies.scores)
     summary = pd.DataFrame.from_dict(verdicts, orient="index")
 
     messages = _about_failed_checks(summary)
@@ -215,7 +211,7 @@ def _tallies(
         if fit_to_allow_for is not None:
             scores.append(score(fit_to_allow_for, simulated, rng))
 
-    stacked = {check: np.array([of_data_set[check] for of_data_set in counts]) for check in counts[0]}
+    stacked = {check: side_by_side([of_data_set[check] for of_data_set in counts]) for check in counts[0]}
     if fit_to_allow_for is None:
         return Tallies(stacked, scores=None)
     observed_score = score(fit_to_allow_for, data, rng)
@@ -226,8 +222,7 @@ def _observed_and_expected(counts: np.ndarray, labels: list[str]) -> pd.DataFram
     simulated = counts[1:]
     lower, upper = np.quantile(simulated, [0.025, 0.975], axis=0)
     columns = {"observed": counts[0], "expected": simulated.mean(axis=0), "lower": lower, "upper": upper}
-    is_ever_filled = counts.any(axis=0)
-    return pd.DataFrame(columns, index=labels)[is_ever_filled]
+    return pd.DataFrame(columns, index=labels)
 
 
 def _verdict(counts: np.ndarray, scores: np.ndarray | None) -> dict[str, float]:

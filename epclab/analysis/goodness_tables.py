@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
+from epclab._errors import InputError
 from epclab.data.histories import Histories
 from epclab.language.model import Model
 
@@ -13,10 +16,19 @@ WAITS = "time to next sighting"
 PAIRS = "pairs of successive events"
 CAPTURES = "captures per animal"
 M_ARRAY = "m-array"
+# The counts in one table of all the replicates together: 800 MB.
+MOST_CELLS = 10**8
 
 
-def counts_by_check(model: Model, data: Histories) -> dict[str, np.ndarray]:
-    """Each table as one row of counts, in the order of `labels_by_check`."""
+class Filled(NamedTuple):
+    """The cells of a table that hold any animals. With thousands of events, nearly all their pairs hold none."""
+
+    cells: np.ndarray
+    counts: np.ndarray
+
+
+def counts_by_check(model: Model, data: Histories) -> dict[str, Filled]:
+    """The cells of each table are numbered row by row."""
     occasions = len(data.occasions)
     kinds = len(model.events) - 1  # all but "not seen"
 
@@ -35,24 +47,43 @@ def counts_by_check(model: Model, data: Histories) -> dict[str, np.ndarray]:
     pair = kind * kinds + next_kind
     release_and_wait = occasion * occasions + wait
 
-    def tally(cell: np.ndarray, among: np.ndarray, cells: int) -> np.ndarray:
-        return np.bincount(cell[among], weights=animals[among], minlength=cells)
-
-    return {
-        WAITS: tally(wait, among=could_be_seen_again, cells=occasions),
-        PAIRS: tally(pair, among=is_seen_again, cells=kinds**2),
-        CAPTURES: np.bincount(data.captures - 1, weights=data.counts, minlength=occasions),
-        M_ARRAY: tally(release_and_wait, among=could_be_seen_again, cells=(occasions - 1) * occasions),
+    tables = {
+        WAITS: _tally(wait[could_be_seen_again], animals[could_be_seen_again]),
+        PAIRS: _tally(pair[is_seen_again], animals[is_seen_again]),
+        CAPTURES: _tally(data.captures - 1, data.counts),
+        M_ARRAY: _tally(release_and_wait[could_be_seen_again], animals[could_be_seen_again]),
     }
+    if kinds == 1:  # then there is only one kind of pair, and so nothing to check
+        del tables[PAIRS]
+    return tables
 
 
-def labels_by_check(model: Model, data: Histories) -> dict[str, list[str]]:
+def _tally(cells: np.ndarray, animals: np.ndarray) -> Filled:
+    positions, distinct = pd.factorize(cells)
+    return Filled(distinct, np.bincount(positions, weights=animals, minlength=len(distinct)))
+
+
+def require_room(data_sets: int, cells: int) -> None:
+    if data_sets * cells > MOST_CELLS:
+        raise InputError("The tables of so many replicates, occasions and events would not fit in memory. Use fewer.")
+
+
+def side_by_side(data_sets: Sequence[Filled]) -> Filled:
+    """One table of several data sets, with counts (data sets, cells) for the cells that any of them fills."""
+    cells = np.unique(np.concatenate([table.cells for table in data_sets]))
+    require_room(len(data_sets), len(cells))
+    counts = np.zeros((len(data_sets), len(cells)))
+    for row, table in zip(counts, data_sets):
+        row[np.searchsorted(cells, table.cells)] = table.counts
+    return Filled(cells, counts)
+
+
+def label_of(check: str, cell: int, model: Model, data: Histories) -> str:
     occasions = len(data.occasions)
-    waits = [str(wait) for wait in range(1, occasions)] + ["never"]
-    codes = range(1, len(model.events))
-    return {
-        WAITS: waits,
-        PAIRS: [f"{earlier}→{later}" for earlier, later in itertools.product(codes, codes)],
-        CAPTURES: [str(captures) for captures in range(1, occasions + 1)],
-        M_ARRAY: [f"{released}+{wait}" for released, wait in itertools.product(data.occasions[:-1], waits)],
-    }
+    if check == PAIRS:
+        earlier, later = divmod(cell, len(model.events) - 1)
+        return f"{earlier + 1}→{later + 1}"
+    if check == M_ARRAY:
+        released, wait = divmod(cell, occasions)
+        return f"{data.occasions[released]}+{label_of(WAITS, wait, model, data)}"
+    return "never" if check == WAITS and cell == occasions - 1 else str(cell + 1)
