@@ -13,7 +13,7 @@ from epclab._errors import InputError, listing
 from epclab.analysis.populations import Demography, demography
 from epclab.analysis.steady import steady
 from epclab.language.model import Model, constraints_of, resolved_of, statement_of
-from epclab.language.statement import choices_in_reproduction
+from epclab.language.statement import choices_in_reproduction, without_female_in
 from epclab.language.values import number
 from epclab.plots._style import BLUE, FAINT, open_frame, titled
 from epclab.widgets._frame.panel import Json, Panel
@@ -78,7 +78,7 @@ class WhatIf(Panel):
         controls = {
             "change": w.SelectMultiple(
                 options=[(parameter_label(self._model, name), name) for name in names],
-                value=_chosen(change, names),
+                value=_chosen(change, names, self._grows),
                 description="What changes",
             ),
             "by": _size_slider(by),
@@ -109,10 +109,11 @@ class WhatIf(Panel):
         """Year by year, from the stable structure of today, or else from animals in the first state."""
         matrix = population.projection.to_numpy()
         shares = self._before.stable_structure.iloc[:, 0].to_numpy() if self._grows else np.eye(len(matrix))[0]
+        is_counted = ~population.projection.index.isin(without_female_in(statement_of(self._model).reproduction))
         counts = FIRST_SIZE * shares
         sizes = []
         for _ in range(years + 1):
-            sizes.append(float(counts.sum()))
+            sizes.append(float(counts[is_counted].sum()))
             counts = matrix @ counts
         return sizes
 
@@ -198,15 +199,16 @@ def _vital_rates(model: Model, rates: Mapping[str, float]) -> list[str]:
     return names
 
 
-def _chosen(change: str | Sequence[str], names: list[str]) -> tuple[str, ...]:
+def _chosen(change: str | Sequence[str], names: list[str], grows: bool) -> tuple[str, ...]:
     wanted = (change,) if isinstance(change, str) else tuple(change)
     strangers = [name for name in wanted if name not in names]
     if strangers:
         raise InputError(f"Cannot change {listing(strangers)}. Choose from: {', '.join(names)}.")
     if wanted:
         return wanted
-    # The first is usually adult survival. The second, often that of the young, makes the better opening question.
-    return (names[1],) if len(names) > 1 else (names[0],)
+    # The first is usually adult survival. The second, often that of the young, makes the better opening question,
+    # but only if the young join the population.
+    return (names[1],) if grows and len(names) > 1 else (names[0],)
 
 
 def _scaled(model: Model, values: Mapping[str, float], names: Sequence[str], factor: float) -> dict[str, float]:
