@@ -15,6 +15,7 @@ from epclab.models._polar_bear_2019 import polar_bear_2019
 from epclab.models._published import published
 from epclab.models._roe_deer import roe_deer
 from epclab.models._scenarios import scenarios
+from epclab.models._social import social
 
 __all__ = [
     "age_classes",
@@ -37,5 +38,6 @@ __all__ = [
     "recoveries",
     "roe_deer",
     "scenarios",
+    "social",
     "trap_dependence",
 ]

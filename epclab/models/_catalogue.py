@@ -17,11 +17,13 @@ from epclab.models._litter_size import litter_size
 from epclab.models._polar_bear import polar_bear
 from epclab.models._polar_bear_2019 import polar_bear_2019
 from epclab.models._roe_deer import roe_deer
+from epclab.models._social import social
 
 CATALOGUE: dict[str, Callable[..., Model | PathModel]] = {
     "polar-bear": polar_bear,
     "polar-bear-2019": polar_bear_2019,
     "family": family,
+    "social": social,
     "beluga": beluga,
     "beluga-simple": beluga_simple,
     "cjs": cjs,
@@ -36,6 +38,7 @@ ModelName = Literal[
     "polar-bear",
     "polar-bear-2019",
     "family",
+    "social",
     "beluga",
     "beluga-simple",
     "cjs",
@@ -58,8 +61,9 @@ def named(name: str, data: Histories | None = None, **options: object) -> Model 
     Parameters
     ----------
     name : str
-        One of polar-bear, polar-bear-2019, family, beluga, beluga-simple, cjs, recoveries, multistate, breeding,
-        roe-deer and litter-size. Letter case makes no difference, and _ or a space may stand for -.
+        One of polar-bear, polar-bear-2019, family, social, beluga, beluga-simple, cjs, recoveries,
+        multistate, breeding, roe-deer and litter-size. Letter case makes no difference, and _ or a space may stand
+        for -.
     data : Histories, optional
         A multistate model takes its number of states from them. The other models ignore them.
     **options
