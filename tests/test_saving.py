@@ -27,7 +27,9 @@ def rewritten(path, change):
     return path
 
 
-@pytest.mark.parametrize("name", ["polar-bear", "polar-bear-2019", "beluga", "roe-deer", "family", "recoveries"])
+@pytest.mark.parametrize(
+    "name", ["polar-bear", "polar-bear-2019", "beluga", "roe-deer", "family", "recoveries", "two-parents"]
+)
 def test_models(name, tmp_path):
     model = epc.models.named(name)
     loaded = saved_and_loaded(model, tmp_path)

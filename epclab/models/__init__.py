@@ -16,6 +16,7 @@ from epclab.models._published import published
 from epclab.models._roe_deer import roe_deer
 from epclab.models._scenarios import scenarios
 from epclab.models._social import social
+from epclab.models._two_parents import two_parents
 
 __all__ = [
     "age_classes",
@@ -40,4 +41,5 @@ __all__ = [
     "scenarios",
     "social",
     "trap_dependence",
+    "two_parents",
 ]

@@ -18,11 +18,13 @@ from epclab.models._polar_bear import polar_bear
 from epclab.models._polar_bear_2019 import polar_bear_2019
 from epclab.models._roe_deer import roe_deer
 from epclab.models._social import social
+from epclab.models._two_parents import two_parents
 
 CATALOGUE: dict[str, Callable[..., Model | PathModel]] = {
     "polar-bear": polar_bear,
     "polar-bear-2019": polar_bear_2019,
     "family": family,
+    "two-parents": two_parents,
     "social": social,
     "beluga": beluga,
     "beluga-simple": beluga_simple,
@@ -38,6 +40,7 @@ ModelName = Literal[
     "polar-bear",
     "polar-bear-2019",
     "family",
+    "two-parents",
     "social",
     "beluga",
     "beluga-simple",
@@ -61,7 +64,7 @@ def named(name: str, data: Histories | None = None, **options: object) -> Model 
     Parameters
     ----------
     name : str
-        One of polar-bear, polar-bear-2019, family, social, beluga, beluga-simple, cjs, recoveries,
+        One of polar-bear, polar-bear-2019, family, two-parents, social, beluga, beluga-simple, cjs, recoveries,
         multistate, breeding, roe-deer and litter-size. Letter case makes no difference, and _ or a space may stand
         for -.
     data : Histories, optional
