@@ -66,7 +66,10 @@ class Column(NamedTuple):
     @classmethod
     def of(cls, values: np.ndarray | pd.Series | pd.Index) -> Column:
         has_levels = isinstance(values.dtype, pd.CategoricalDtype)
-        codes, found = pd.factorize(values, sort=has_levels, use_na_sentinel=False)
+        try:
+            codes, found = pd.factorize(values, sort=has_levels, use_na_sentinel=False)
+        except TypeError:  # some cells hold lists
+            return cls.of(pd.Series([cell_text(value) for value in values], dtype=object))
         distinct = found.tolist()
         texts = [cell_text(value) for value in distinct]
         are_text = {isinstance(value, str) for value, text in zip(distinct, texts) if text}
@@ -227,6 +230,10 @@ class Table(Account):
 
     def as_argument(self, position: int) -> str:
         return repr(self.name_of(position))
+
+    def repeating_among(self, ids: list[int]) -> list[int]:
+        """A column that never repeats numbers the rows, if another names the animals."""
+        return [position for position in ids if self.columns[position].repeats] or ids
 
     def splitting_otherwise(self, chosen: int, others: Iterable[int]) -> list[int]:
         """Those of the other columns that do not group the rows as the chosen one does."""

@@ -46,14 +46,15 @@ def find_columns(
     event_column: ColumnName | None,
     day_first: bool | None,
     wants_dates: bool,
+    taken: Collection[int] = (),
 ) -> Columns:
-    """Those that the user did not name are looked for in turn, among the columns that are still free."""
+    """Those that the user did not name are looked for in turn, among the columns that are not `taken` otherwise."""
     for argument in ("id_column", "occasion_column", "event_column"):
         offer(one_column(table, argument))
     named = [table.position(name) for name in (*as_list(id_column), *as_list(occasion_column), *as_list(event_column))]
     if len(set(named)) < len(named):
         raise table.refuse("id_column, occasion_column and event_column must name different columns.")
-    usable = [position for position in range(len(table.columns)) if position not in named]
+    usable = [position for position in range(len(table.columns)) if position not in (*named, *taken)]
     if table.header is not None:  # a column without a heading holds row numbers
         usable = [position for position in usable if table.header[position]]
 
@@ -70,16 +71,11 @@ def find_columns(
     return Columns(id=id_position, times=times, event=event_position, others=others)
 
 
-def _repeating(table: Table, positions: list[int]) -> list[int]:
-    """A column that never repeats numbers the rows, if another names the animals."""
-    return [position for position in positions if table.columns[position].repeats] or positions
-
-
 def _find_id(table: Table, free: Collection[int]) -> int:
     named = [position for position in id_candidates(table) if position in free]
     if not named:
         return _guess_id(table, free)
-    chosen, *others = _repeating(table, named)
+    chosen, *others = table.repeating_among(named)
     rivals = table.headings(table.splitting_otherwise(chosen, others))
     if rivals:
         table.doubt(
@@ -99,7 +95,7 @@ def _guess_id(table: Table, free: Collection[int]) -> int:
             "no column is left to name the animals. Give id_column= and occasion_column=.",
             one_column(table, "id_column"),
         )
-    chosen = _repeating(table, candidates)[0]
+    chosen = table.repeating_among(candidates)[0]
     if len(candidates) > 1:
         table.doubt(
             f"{table.heading(chosen)} was taken for the animal's id. Confirm or change that with "

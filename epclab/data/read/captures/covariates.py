@@ -142,8 +142,8 @@ def _doubt_conflicts(conflicts: dict[str, pd.DataFrame], parts: Parts) -> None:
         more = f" and {len(cells) - 1:,} more" if len(cells) > 1 else ""
         examples.append(f"'{name}' of {parts.ids[first['animal']]} in {parts.occasions[first['occasion']]}{more}")
     parts.account.doubt(
-        f"captures of one animal within an occasion differ in {listing(examples, 5)}. The first value was kept, and "
-        ".left_out lists the other captures. Choose with repeat_capture='first' or 'last'.",
+        f"captures of one animal within an occasion differ in {listing(examples, 5)}. The first value was kept. "
+        "Choose with repeat_capture='first' or 'last'.",
         questions.REPEAT_CAPTURE,
     )
 

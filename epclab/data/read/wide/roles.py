@@ -16,7 +16,8 @@ from epclab.data.read.table import ColumnName
 RESERVED = ("id", "count", "lost", "simulated", FORMAT_COLUMN, "event", "interval", "true_state")
 USE_READ_CAPTURES = (
     "read it with epc.read_captures (for epclab fit, add --captures; for a report, -p captures true). For mothers "
-    "with their young, use epc.family_histories (--field-records; -p field_records true)."
+    "with their young, use epc.family_histories, or epc.social_histories for the social model "
+    "(--field-records; -p field_records true)."
 )
 IS_IT_CAPTURES = questions.layout(questions.CAPTURES, questions.FAMILIES)
 
