@@ -29,6 +29,7 @@ from .analysis.studies import Study as Study, study as study
 from .data.histories import Histories as Histories
 from .data.read.captures.read_captures import read_captures as read_captures
 from .data.read.families.family_histories import family_histories as family_histories
+from .data.read.families.social_histories import social_histories as social_histories
 from .data.read.wide.read_histories import read_histories as read_histories
 from .data.writing import write_histories as write_histories
 from .engine.hidden_states.decoding import (

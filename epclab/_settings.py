@@ -17,7 +17,7 @@ from epclab.language.fixed_where import conditions_in
 from epclab.language.formula import base_name, parse_formula
 from epclab.language.model import Model, constraints_of, require_model, statement_of
 from epclab.language.paths import PathModel
-from epclab.models._catalogue import build_named
+from epclab.models._catalogue import build_named, catalogue_name
 
 
 def model_from_settings(
@@ -40,6 +40,13 @@ def model_from_settings(
     if vary or fix:
         return _changed(require_model(model), vary, fix)
     return model
+
+
+def model_for_reading(source: str, options: Mapping[str, object]) -> Model | PathModel | None:
+    """The model, if it may be one whose event codes the reader must know. Others can wait for the data."""
+    if _is_file(source) or catalogue_name(source) == "social":
+        return model_from_settings(source, None, options, vary={}, fix={})
+    return None
 
 
 def _changed(model: Model, vary: Mapping[str, Formulas], fix: Mapping[str, float]) -> Model:

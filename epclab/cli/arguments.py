@@ -7,7 +7,10 @@ from argparse import ArgumentParser
 from epclab._version import __version__
 
 # Written out, so that --help need not load the models.
-MODELS = "polar-bear, polar-bear-2019, family, beluga, beluga-simple, cjs, recoveries, multistate, breeding, roe-deer"
+MODELS = (
+    "polar-bear, polar-bear-2019, family, two-parents, social, beluga, beluga-simple, cjs, recoveries, multistate, "
+    "breeding, roe-deer"
+)
 
 
 def build_parser() -> ArgumentParser:

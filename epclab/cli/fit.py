@@ -11,6 +11,7 @@ from typing import Any
 from epclab._errors import InputError
 from epclab._files import beside, check_writable, user_path
 from epclab._saving import save
+from epclab._settings import model_for_reading
 from epclab.cli.fit_set import formulas_to_compare, run_set
 from epclab.cli.flag_values import keywords, model_from_flags
 from epclab.cli.json_output import about_data, print_json
@@ -73,8 +74,10 @@ def _read(arguments: Namespace) -> Histories | LitterData:
     for name, flag in {"captures": "--captures", "field_records": "--field-records"}.items():
         if name in options:
             raise InputError(f"Write {flag} as a flag of its own, without --read.")
+    field_records, captures = arguments.field_records, arguments.captures
+    model = model_for_reading(arguments.model, keywords(arguments.option)) if field_records or captures else None
     try:
-        data = read_named(arguments.data, options, field_records=arguments.field_records, captures=arguments.captures)
+        data = read_named(arguments.data, options, field_records=field_records, captures=captures, model=model)
     except InputError as error:
         if not PYTHON_ARGUMENT.search(str(error)):
             raise

@@ -15,8 +15,10 @@ from epclab.data.histories import Histories
 from epclab.data.litters import CREDIT, LitterData, litter_data
 from epclab.data.read.captures.read_captures import read_captures
 from epclab.data.read.families.family_histories import family_histories
+from epclab.data.read.families.social_histories import social_histories
 from epclab.data.read.formats.r_files import r_objects
 from epclab.data.read.wide.read_histories import read_histories
+from epclab.data.young_seen import is_social
 
 
 def svalbard(*, ages: bool = False) -> Histories:
@@ -263,9 +265,12 @@ def named(name: PathLike, *, field_records: bool = False, captures: bool = False
 
 
 def read_named(
-    name: PathLike, options: Mapping[str, Any], *, field_records: bool, captures: bool
+    name: PathLike, options: Mapping[str, Any], *, field_records: bool, captures: bool, model: object = None
 ) -> Histories | LitterData:
-    """As `named`, for options that a user typed: in a mapping they cannot clash with the other arguments."""
+    """As `named`, for options that a user typed: in a mapping they cannot clash with the other arguments.
+
+    If the `model` is a social one, a file with a row per sighting is coded for it.
+    """
     if captures and field_records:
         raise InputError(
             "Choose one: captures for a plain table of captures, or field records for mothers with their young."
@@ -278,6 +283,10 @@ def read_named(
         return BY_NAME[key]()
     if not path.exists():
         raise InputError(f"There is no file {path}, and no data set of that name. The data sets: {listing(BY_NAME)}.")
+
+    if (captures or field_records) and is_social(model) and "event_column" not in options:
+        check_options(social_histories, options, "option for reading", skip=2)
+        return social_histories(path, model, **options)
 
     reader: Callable[..., Histories]
     if captures:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from epclab._errors import InputError, unknown
-from epclab._settings import model_from_settings
+from epclab._settings import model_for_reading, model_from_settings
 from epclab.analysis.planning import Plan, plan
 from epclab.analysis.steady import steady
 from epclab.data.datasets import read_named
@@ -22,7 +22,13 @@ from epclab.language.model import Model, require_model, resolved_of
 
 # The result is Any because the name decides its type, as in `epc.datasets.named`.
 def read(
-    name: str, options: Mapping[str, Any] | None = None, *, captures: bool = False, field_records: bool = False
+    name: str,
+    options: Mapping[str, Any] | None = None,
+    *,
+    captures: bool = False,
+    field_records: bool = False,
+    model: str | None = None,
+    model_options: Mapping[str, Any] | None = None,
 ) -> Any:
     """Read the data that a report's parameters name.
 
@@ -36,6 +42,9 @@ def read(
         Whether the file has a row for each capture, for `epc.read_captures`.
     field_records : bool
         Whether it has mothers with their young, for `epc.family_histories`.
+    model, model_options : optional
+        The name and the options of the model to be fitted. If it is a social one, either of those two reads the file
+        with `epc.social_histories`.
 
     Returns
     -------
@@ -48,7 +57,8 @@ def read(
     >>> len(epc.reporting.read("birds.csv"))
     2
     """
-    return read_named(name, options or {}, field_records=field_records, captures=captures)
+    coded_for = model_for_reading(model, model_options or {}) if model and (captures or field_records) else None
+    return read_named(name, options or {}, field_records=field_records, captures=captures, model=coded_for)
 
 
 def model(
