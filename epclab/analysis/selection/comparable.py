@@ -9,13 +9,15 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError
-from epclab.data.histories import Histories
+from epclab.data.young_seen import is_social
 from epclab.inference.results.derived import require_result
 from epclab.inference.results.fit import Fit
 from epclab.inference.results.result import Result
 from epclab.language.model import Model, constraints_of, resolved_of
 
 Results: TypeAlias = Mapping[str, Result] | Sequence[Result]
+
+NO_SUCH_EVENT = -1
 
 
 def by_name(results: Results, function: str, least: int = 2) -> dict[str, Result]:
@@ -55,7 +57,7 @@ def _label(position: int, result: Result) -> str:
 
 def _difference(one: Result, other: Result) -> str | None:
     """Why two likelihoods are not of the same thing. Covariates may differ: they are part of a model."""
-    if not _are_the_same_animals(one.data, other.data):
+    if not _are_the_same_animals(one, other):
         return "were fitted to different data"
     if not np.allclose(one.data.intervals, other.data.intervals):
         return "were fitted to data that differ in their intervals"
@@ -68,22 +70,32 @@ def _difference(one: Result, other: Result) -> str | None:
     return None
 
 
-def _are_the_same_animals(one: Histories, other: Histories) -> bool:
+def _are_the_same_animals(first: Result, second: Result) -> bool:
     """A model with individual effects has a record for each animal, where another may have one for several."""
-    if one is other:
+    one, other = first.data, second.data
+    other_events = _events_as_coded_by(first.model, second)
+    if one is other and other_events is one.events:
         return True
     if len(one) != len(other):
         return False
     is_pooled_alike = np.array_equal(one.counts, other.counts)
     if not is_pooled_alike and len(one) not in (len(one.events), len(other.events)):
         return False
-    for part in ("events", "lost", "unsurveyed"):
-        ours, theirs = getattr(one, part), getattr(other, part)
+    for ours, theirs in [(one.events, other_events), (one.lost, other.lost), (one.unsurveyed, other.unsurveyed)]:
         if not is_pooled_alike:
             ours, theirs = np.repeat(ours, one.counts, axis=0), np.repeat(theirs, other.counts, axis=0)
         if not np.array_equal(ours, theirs):
             return False
     return True
+
+
+def _events_as_coded_by(model: Model, result: Result) -> np.ndarray:
+    """The events of a result's data. Social models with other settings number the same sightings differently."""
+    if model.events == result.model.events or not (is_social(model) and is_social(result.model)):
+        return result.data.events
+    code_of = {event: code for code, event in enumerate(model.events)}
+    new_codes = np.array([code_of.get(event, NO_SUCH_EVENT) for event in result.model.events])
+    return new_codes[result.data.events]
 
 
 def _counts_first_events(model: Model) -> bool:

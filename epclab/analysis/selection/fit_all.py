@@ -153,7 +153,7 @@ class _SetFitter:
             with self.turn:
                 likelihood = likelihood_from(self.records.under(candidate.model(self.records.model)))
                 problem = problem_of(likelihood, self.min_captures)
-            is_quick = sum(block.cost for block in likelihood.plan.blocks) < WORTH_A_CORE
+            is_quick = likelihood.plan.cost < WORTH_A_CORE
             in_turn_if_quick = self.turn if is_quick else contextlib.nullcontext()
             with in_turn_if_quick, silenced(FitWarning):
                 return fitted_after(problem, finished, self.search)
