@@ -38,6 +38,11 @@ class Arrow(NamedTuple):
     layer: float = 0  # higher arrows are drawn over lower ones
 
 
+def arrow_width(chance: float) -> float:
+    """In points. Even the rarest arrow can be seen."""
+    return 0.35 + 5.5 * chance
+
+
 class _Nodes(NamedTuple):
     centres: dict[str, np.ndarray]
     radius: float
@@ -163,7 +168,9 @@ def _draw_nodes(ax: Axes, graph: nx.DiGraph, nodes: _Nodes) -> None:
         hide_ticks=False,
     )
     for node, look in graph.nodes(data=True):
-        letters = max(len(line) for line in look["label"].split("\n"))
+        lines = look["label"].split("\n")
+        # A plus sign is wide, and the top and bottom of three lines lie where the circle is narrower.
+        letters = max(len(line) + line.count("+") / 2 for line in lines) + (2 if len(lines) > 2 else 0)
         font_that_fits = 3.05 * nodes.radius / max(3, letters)
         nx.draw_networkx_labels(
             graph,

@@ -10,6 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from epclab._errors import InputError, unknown
+from epclab.analysis.folding import require_drawable
 from epclab.language.model import Model
 from epclab.plots._style import INK, LEAST_WRITTEN, Panels, panels, plain, size_in_points, state_colours, titled
 
@@ -51,6 +52,7 @@ def forward_steps(
     >>> steps = epc.forward_steps(model, data, {"phi": 0.8, "p": 0.5}, "A")
     >>> predict, observe, update, filtered, smoothed = epc.plots.forward_steps(model, steps, 2002)
     """
+    require_drawable(model, instead="Read the table itself.")
     occasions = list(steps.index.unique("occasion"))
     if occasion is None:
         occasion = occasions[-1]

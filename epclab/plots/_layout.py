@@ -65,7 +65,7 @@ def state_positions(model: Model, *, narrow: bool = False) -> dict[str, Place]:
     has_room_for_the_dead = places == hints and len(set(own.values())) == len(own)
     if has_room_for_the_dead:
         places = own
-    return places | _places_of_the_dead([state for state in model.states if state not in places], places)
+    return places | places_of_the_dead([state for state in model.states if state not in places], places)
 
 
 def _narrowed(graph: nx.DiGraph, places: dict[str, Place]) -> dict[str, Place]:
@@ -100,11 +100,11 @@ def arranged(graph: nx.DiGraph, hints: Mapping[str, Place], columns: int = ROOMY
     links = nx.Graph(graph)
     links.remove_edges_from(list(nx.selfloop_edges(links)))
     if len(hints) < 2 and len(graph) >= FEWEST_IN_A_RING and nx.density(links) > DENSE:
-        return _in_a_ring(list(graph))
+        return in_a_ring(list(graph))
     return on_a_grid(graph, hints, columns)
 
 
-def _in_a_ring(states: list[str]) -> dict[str, Place]:
+def in_a_ring(states: list[str]) -> dict[str, Place]:
     """Clockwise from the left. Equal angles would crowd the ends of a wide ring, so the steps are of equal length."""
     angles = np.linspace(0, 2 * np.pi, POINTS_ROUND_A_RING)
     x, y = -np.cos(angles), np.sin(angles)
@@ -115,7 +115,7 @@ def _in_a_ring(states: list[str]) -> dict[str, Place]:
     return {state: (-RING_WIDTH * float(np.cos(angle)), float(np.sin(angle))) for state, angle in zip(states, chosen)}
 
 
-def _places_of_the_dead(dead: list[str], others: Mapping[str, Place]) -> dict[str, Place]:
+def places_of_the_dead(dead: list[str], others: Mapping[str, Place]) -> dict[str, Place]:
     """Where every living state can reach them: below a flat picture, and to the right of any other."""
     xs, ys = np.array(list(others.values())).T
     columns, rows = len(set(xs)), len(set(ys))

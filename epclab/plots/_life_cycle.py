@@ -8,13 +8,15 @@ import networkx as nx
 from matplotlib.axes import Axes
 
 from epclab._errors import InputError
+from epclab.analysis.folding import Folded, Groups, groups_to_draw
 from epclab.inference.results.places import Place
 from epclab.inference.results.result import Result
 from epclab.language.model import Model, require_model, resolved_of, statement_of
 from epclab.language.statement import require_known
-from epclab.plots._draw_graph import Arrow, draw_graph
+from epclab.plots._draw_graph import Arrow, arrow_width, draw_graph
+from epclab.plots._folded import draw_groups, draw_neighbourhood
 from epclab.plots._layout import moves_of, state_positions
-from epclab.plots._style import BLUE, LEAST_WRITTEN, canvas, state_colours
+from epclab.plots._style import BLUE, DARK, PALE, canvas, chance_in_figures, state_colours
 
 # What a graph can hold before it gets crowded.
 MOST_LIVING_WITH_DEAD = 3
@@ -23,8 +25,6 @@ MOST_STATES_IN_A_SMALL_FIGURE = 6
 MOST_LABELLED_ARROWS = 9
 MOST_LETTERS_IN_A_LABEL = 22
 
-DARK = "#333333"
-PALE = "#A9B4BF"
 GREYED_OUT = "#E2E2E2"
 
 
@@ -35,6 +35,7 @@ def life_cycle(
     state: str | None = None,
     dead: bool | None = None,
     at: Place | None = None,
+    groups: Groups = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw the states and the moves between them, with arrows as wide as their probability.
@@ -47,11 +48,15 @@ def life_cycle(
         The parameters' values, which label the arrows with probabilities. By default the arrows are labelled with
         symbols, and take their widths from `model.example`.
     state : str, optional
-        A state whose fates are picked out. In a large graph, only its arrows are labelled.
+        A state whose fates are picked out. In a large graph, only its arrows are labelled. In a folded one, only its
+        main origins and fates are drawn.
     dead : bool, optional
         Whether to show the arrows to death. By default they are shown for at most three living states.
     at : dict, optional
         The covariates at which varying parameters are taken.
+    groups : dict, function or False, optional
+        Fold the states into groups: give each state's group by name, or a function from the one to the other. A large
+        model is folded unless this is False, by its own groups if it has any.
     ax : Axes, optional
         Where to draw. By default, a new figure.
 
@@ -68,12 +73,22 @@ def life_cycle(
 
     >>> bear = epc.models.polar_bear()
     >>> ax = epc.plots.life_cycle(bear, bear.example, state="A02")
+
+    A large model is folded, here by the number of young:
+
+    >>> elephants = epc.models.social()
+    >>> by_young = {state: f"{state.count('+') + 1} young" for state in elephants.states if state[0] in "MO"}
+    >>> ax = epc.plots.life_cycle(elephants, groups=by_young)
     """
     if isinstance(model, Result):
         raise InputError(
             f"life_cycle draws a model at some values, not a {type(model).__name__}. Pass fit.model, fit.values."
         )
     require_known("state", [state] if state else [], require_model(model).states)
+    if group_of := groups_to_draw(model, groups):
+        folded = Folded(model, group_of, model.example if values is None else values, at)
+        return draw_neighbourhood(folded, state, ax) if state else draw_groups(folded, bool(dead), ax)
+
     chances = model.transition(model.example if values is None else values, at).to_numpy()
     graph = _states(model, state, dead)
     positions = state_positions(model)
@@ -89,7 +104,7 @@ def life_cycle(
         elif values is None:
             label = _in_symbols(model, start, end)
         else:
-            label = _in_figures(chance)
+            label = chance_in_figures(chance)
         # In a large graph, arrows that lead back are paler, so that the course of a life stands out.
         leads_back = start != end and positions[end][0] <= positions[start][0]
         is_pale = end not in living or (is_large and leads_back)
@@ -124,10 +139,6 @@ def _in_symbols(model: Model, start: str, end: str) -> str:
     return text if len(text) <= MOST_LETTERS_IN_A_LABEL else ""
 
 
-def _in_figures(chance: float) -> str:
-    return f"{chance:.2f}" if chance >= LEAST_WRITTEN or chance == 0 else "<0.01"
-
-
 def _arrow(chance: float, label: str, *, start: str, picked: str | None, is_pale: bool) -> Arrow:
     is_greyed_out = picked is not None and start != picked
     if chance == 0:
@@ -143,4 +154,4 @@ def _arrow(chance: float, label: str, *, start: str, picked: str | None, is_pale
     layer = 0 if is_greyed_out else 2
     if not is_pale:
         layer += 1
-    return Arrow(colour=colour, width=0.35 + 5.5 * chance, label=label, layer=layer)
+    return Arrow(colour=colour, width=arrow_width(chance), label=label, layer=layer)

@@ -7,8 +7,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from epclab._errors import InputError
+from epclab.analysis.folding import groups_to_draw
 from epclab.analysis.planning import Plan
 from epclab.analysis.populations import Demography
+from epclab.language.model import statement_of
+from epclab.language.statement import without_female_in
 from epclab.plots._style import (
     BLUE,
     DEAD,
@@ -27,6 +30,7 @@ from epclab.plots._style import (
 MOST_ELASTICITIES = 20
 # The power that a study is commonly asked to have.
 WANTED_POWER = 0.8
+MOST_BARS = 30
 
 
 def elasticities(demography: Demography, *, ax: Axes | None = None) -> Axes:
@@ -67,6 +71,8 @@ def elasticities(demography: Demography, *, ax: Axes | None = None) -> Axes:
 def stable_structure(demography: Demography, *, ax: Axes | None = None) -> Axes:
     """Draw the share of females in each state, in the long run.
 
+    With over 30 states that can be folded, there is a bar for each group of them, without an interval.
+
     Parameters
     ----------
     demography : Demography
@@ -86,9 +92,14 @@ def stable_structure(demography: Demography, *, ax: Axes | None = None) -> Axes:
     """
     table = demography.stable_structure
     _require_growth(demography, table)
-    by_state = state_colours(demography.model)
-    labels = [plain(state) for state in table.index]
+    model = demography.model
+    table = table[~table.index.isin(without_female_in(statement_of(model).reproduction))]
+    by_state = state_colours(model)
     colours = [by_state[state] for state in table.index]
+    if len(table) > MOST_BARS and (group_of := groups_to_draw(model, None)):
+        colours = list({group_of[state]: by_state[state] for state in table.index}.values())
+        table = _estimates(table).groupby(group_of, sort=False).sum().to_frame("estimate")
+    labels = [plain(state) for state in table.index]
     ax = _bars(ax, table, labels, colours)
     ax.set_xlabel("share of females")
     titled(ax, "Stable structure", demography.simulated)

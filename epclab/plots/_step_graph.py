@@ -10,8 +10,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
+from epclab.analysis.folding import require_drawable
 from epclab.inference.results.places import Place
-from epclab.language.model import Model, require_model
+from epclab.language.model import Model
 from epclab.language.statement import require_known
 from epclab.language.step import Step
 from epclab.plots._style import BLUE, FAINT, INK, canvas, plain, size_in_points, state_colours
@@ -60,7 +61,8 @@ def step_graph(
     ['survival', 'capture']
     >>> ax = epc.plots.step_graph(model, "survival")
     """
-    require_known("step", [step], require_model(model).steps)
+    require_drawable(model, instead="Read a row of the step with model.steps[name].cells[state].")
+    require_known("step", [step], model.steps)
     shown = model.steps[step]
     graph = _graph(shown, shown.matrix(model.example if values is None else values, at))
     positions = dict(graph.nodes(data="position"))

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -18,6 +18,7 @@ from matplotlib.container import Container
 from matplotlib.transforms import offset_copy
 
 from epclab._errors import InputError
+from epclab.analysis.folding import groups_to_draw
 from epclab.language.classes import class_ends, spelled_out
 from epclab.language.formula import base_name
 from epclab.language.model import Model, constraints_of, resolved_of, statement_of
@@ -35,6 +36,8 @@ STATE_COLOURS = [
     "#99DDFF", "#77AADD", "#44BB99", "#BBCC33", "#EEDD88", "#FFAABB", "#E69F00", "#CC6677", "#D55E00", "#882255",
     "#332288", "#117733", "#AA4499", "#999933",
 ]  # fmt: skip
+# For arrows that matter more, and less.
+DARK, PALE = "#333333", "#A9B4BF"
 DEAD = "#DDDDDD"
 INK = "#222222"
 FAINT = "#8A8A8A"
@@ -118,9 +121,21 @@ def ink_on(colour: str) -> str:
 
 
 def state_colours(model: Model) -> dict[str, str]:
-    colours = dict.fromkeys(model.states, DEAD)
-    colours.update(zip(resolved_of(model).living, itertools.cycle(STATE_COLOURS)))
-    return colours
+    """In a model that is drawn folded, each state has the colour of its group."""
+    living = resolved_of(model).living
+    group_of = groups_to_draw(model, None) or {state: state for state in model.states}
+    groups, living_groups = dict.fromkeys(group_of.values()), {group_of[state] for state in living}
+    colours = dict(zip(groups, group_colours([group not in living_groups for group in groups])))
+    return {state: colours[group] for state, group in group_of.items()}
+
+
+def group_colours(is_dead: Iterable[bool]) -> list[str]:
+    colours = itertools.cycle(STATE_COLOURS)
+    return [DEAD if dead else next(colours) for dead in is_dead]
+
+
+def chance_in_figures(chance: float) -> str:
+    return f"{chance:.2f}" if chance >= LEAST_WRITTEN or chance == 0 else "<0.01"
 
 
 def plain(text: object) -> str:
