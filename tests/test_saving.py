@@ -108,6 +108,13 @@ def test_what_format_3_added_is_kept():
     assert "p:(id=1.2)" in posterior.values
 
 
+def test_what_format_4_added_is_kept():
+    fit = epc.load(SAVED / "format-4/fit.epc")
+    assert "orphans" in dict(epc.widgets.life_cycle(fit.model).controls["group"].options)
+    years = epc.demography(fit.model, fit.values).summary().at["life_expectancy", "estimate"]
+    assert years == pytest.approx(1 / (1 - fit.values["phi"]))
+
+
 @pytest.mark.parametrize("ending", ["csv", "inp", "txt"])
 def test_data_files_of_format_1_still_open(ending):
     data = epc.read_histories(SAVED / "format-1" / f"simulated.{ending}")

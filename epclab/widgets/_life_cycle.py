@@ -9,21 +9,29 @@ import ipywidgets as w
 from matplotlib.figure import Figure
 
 from epclab import plots
-from epclab.language.model import Model, require_model, resolved_of, statement_of
+from epclab.analysis.folding import Groups, groups_to_draw
+from epclab.language.model import Model, require_model, resolved_of
 from epclab.language.statement import require_known
 from epclab.plots._life_cycle import MOST_LIVING_WITH_DEAD, MOST_STATES_IN_A_SMALL_FIGURE
+from epclab.widgets._folded_life_cycle import FoldedLifeCycle
 from epclab.widgets._frame.panel import Json, Panel
-from epclab.widgets._scene.graph import arrow_ends, placed_states, possible_moves
+from epclab.widgets._scene.graph import (
+    arrow_ends,
+    fates_in_words,
+    life_cycle_sliders,
+    placed_states,
+    possible_moves,
+    state_menu,
+)
 from epclab.widgets._scene.paths import routes
-from epclab.widgets._scene.rates import RateSliders
-from epclab.widgets._scene.states import state_label
 from epclab.widgets._scene.words import path_sentence
 
 MOST_STORIES = 4  # for one arrow
-HELD_STEADY = "Rates that vary in this model are held at one value each."
 
 
-def life_cycle(model: Model, values: Mapping[str, float] | None = None, *, state: str | None = None) -> Panel:
+def life_cycle(
+    model: Model, values: Mapping[str, float] | None = None, *, state: str | None = None, groups: Groups = None
+) -> Panel:
     """Move the rates and watch the arrows. Point at an arrow for its story, or click a state for its fates.
 
     Parameters
@@ -34,18 +42,25 @@ def life_cycle(model: Model, values: Mapping[str, float] | None = None, *, state
         Where the sliders start. The default is the model's example.
     state : str, optional
         The state whose fates are shown at first.
+    groups : dict, function or False, optional
+        Fold the states into groups: give each state's group by name, or a function from the one to the other. A large
+        model is folded unless this is False, by its own groups if it has any.
 
     Returns
     -------
     Panel
         With the controls "state" and "dead" (whether the arrows to death are drawn), and a slider for each parameter
-        of the transitions. It works without Python once saved with `to_html`.
+        of the transitions. A folded model also has the control "group". It works without Python once saved with
+        `to_html`.
 
     Examples
     --------
     >>> panel = epc.widgets.life_cycle(epc.models.polar_bear(), state="A02")
     >>> panel.controls["s2"].value = 0.7
     """
+    require_known("state", [state] if state else [], require_model(model).states)
+    if group_of := groups_to_draw(model, groups):
+        return FoldedLifeCycle(model, values, state, group_of)
     return LifeCycle(model, values, state)
 
 
@@ -53,17 +68,11 @@ class LifeCycle(Panel):
     _script = "life_cycle"
 
     def __init__(self, model: Model, values: Mapping[str, float] | None, state: str | None) -> None:
-        require_known("state", [state] if state else [], require_model(model).states)
-        resolved = resolved_of(model)
-        in_transitions = [choice.name for choice in resolved.transition_choices]
-        self._sliders = RateSliders(model, values, only=in_transitions, taken=["state", "dead"])
+        self._sliders, self._note = life_cycle_sliders(model, values, taken=["state", "dead"])
         self._model = self._sliders.model.unorder()
-        self._note = HELD_STEADY if set(resolved.formulas) & set(in_transitions) else ""
-
-        options = [("all states", ""), *((state_label(self._model, code), code) for code in model.states)]
         controls = self._sliders.controls | {
-            "state": w.Dropdown(options=options, value=state or "", description="Fates of"),
-            "dead": w.Checkbox(len(resolved.living) <= MOST_LIVING_WITH_DEAD, description="arrows to death"),
+            "state": state_menu(self._model, state, description="Fates of", none="all states"),
+            "dead": w.Checkbox(len(resolved_of(model).living) <= MOST_LIVING_WITH_DEAD, description="arrows to death"),
         }
         scene = {
             "rates": self._sliders.scene(),
@@ -90,6 +99,7 @@ class LifeCycle(Panel):
             self._sliders.values(),
             state=self.controls["state"].value or None,
             dead=self.controls["dead"].value,
+            groups=False,
             ax=figure.add_axes((0, 0, 1, 1)),
         )
 
@@ -97,11 +107,4 @@ class LifeCycle(Panel):
         state = self.controls["state"].value
         if not state:
             return ["Wider arrows are likelier.", self._note]
-        chances = self._model.transition(self._sliders.values()).loc[state]
-        cells = resolved_of(self._model).transition.cells[state]
-        symbol_order = list(statement_of(self._model).choices)
-        fates = [
-            f"{state_label(self._model, fate)}: {cells[fate].text(symbol_order)} = {chances[fate]:.3f}"
-            for fate in sorted(cells, key=lambda fate: -chances[fate])
-        ]
-        return [f"Fates of {state_label(self._model, state)}, by the next occasion:", *fates, self._note]
+        return [*fates_in_words(self._model, self._sliders.values(), state), self._note]

@@ -8,6 +8,7 @@ import ipywidgets as w
 from matplotlib.figure import Figure
 
 from epclab._errors import whole_number
+from epclab.analysis.folding import require_drawable
 from epclab.analysis.two_parameters.plane import Axis, Plane, Point, plane_of
 from epclab.inference.results.fit import Fit
 from epclab.language.model import Model, statement_of
@@ -71,6 +72,7 @@ def be_the_optimiser(
     >>> panel.fit.confounded
     [['phi', 'p']]
     """
+    require_drawable(model, instead="Take a model with fewer states.")
     plane = plane_of(model, values, parameters)
     whole_number("occasions", occasions, FEWEST_YEARS, MOST_YEARS)
     whole_number("releases", releases, 1, MOST_RELEASES)

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from epclab.analysis.fieldwork.lives import Lives, lives_of
 from epclab.analysis.fieldwork.study import Covariate, Fieldwork, Study
+from epclab.analysis.folding import require_drawable
 from epclab.language.model import Model
 from epclab.widgets._field_season.scene import study_scene
 from epclab.widgets._field_season.still import draw_lives, sentences
@@ -44,6 +45,7 @@ def field_season(model: Model, values: Mapping[str, float] | None = None, *, occ
     >>> panel = epc.widgets.field_season(epc.models.polar_bear(), {"p": 0.6})
     >>> panel.controls["day"].value = (110, 160)
     """
+    require_drawable(model, instead="epc.simulate gives the records, and the truth in .states.")
     return FieldSeason(model, values, occasions)
 
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from epclab.analysis.folding import require_drawable
 from epclab.analysis.steady import steady
 from epclab.data.histories import Histories, require_histories
 from epclab.engine.simulation.simulate import simulate
-from epclab.language.model import Model, require_model
+from epclab.language.model import Model
 from epclab.widgets._forward_algorithm.panel import ForwardAlgorithm
 from epclab.widgets._frame.panel import Panel
 
@@ -52,7 +53,7 @@ def forward_algorithm(
     >>> panel = epc.widgets.forward_algorithm(epc.models.cjs(), bird, {"phi": 0.8, "p": 0.6})
     >>> panel.controls["history"].value = [1, 0, 0, 1]
     """
-    require_model(model)
+    require_drawable(model, instead="epc.forward_steps gives the same numbers as a table.")
     if data is None:
         model, values = steady(model, values)
         releases = [SIMULATED_ANIMALS] + [0] * (SIMULATED_OCCASIONS - 1)

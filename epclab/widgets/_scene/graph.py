@@ -2,12 +2,49 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Mapping
 from typing import Any
 
-from epclab.language.model import Model, resolved_of
+import ipywidgets as w
+
+from epclab.language.model import Model, resolved_of, statement_of
+from epclab.language.step import lookup_for
 from epclab.plots._grid_layout import steps_from_the_start
 from epclab.plots._layout import moves_of, state_positions
-from epclab.widgets._scene.states import state_scenes
+from epclab.widgets._scene.rates import RateSliders
+from epclab.widgets._scene.states import state_label, state_scenes
+
+HELD_STEADY = "Rates that vary in this model are held at one value each."
+MOST_FATES_LISTED = 30
+
+
+def life_cycle_sliders(
+    model: Model, values: Mapping[str, float] | None, taken: Collection[str]
+) -> tuple[RateSliders, str]:
+    """Sliders for the rates of the transitions, and a note if any of them varies in the model."""
+    resolved = resolved_of(model)
+    in_transitions = [choice.name for choice in resolved.transition_choices]
+    note = HELD_STEADY if set(resolved.formulas) & set(in_transitions) else ""
+    return RateSliders(model, values, only=in_transitions, taken=taken), note
+
+
+def state_menu(model: Model, state: str | None, *, description: str, none: str) -> w.Dropdown:
+    options = [(none, ""), *((state_label(model, code), code) for code in model.states)]
+    return w.Dropdown(options=options, value=state or "", description=description)
+
+
+def fates_in_words(model: Model, values: Mapping[str, float], state: str) -> list[str]:
+    """A heading, and a line for each fate from the likeliest down."""
+    transition = resolved_of(model).transition
+    cells, probability = transition.cells[state], lookup_for(transition, values)
+    chances = {fate: cell.evaluate(probability) for fate, cell in cells.items()}
+    symbol_order = list(statement_of(model).choices)
+    lines = [f"Fates of {state_label(model, state)}, by the next occasion:"]
+    for fate in sorted(cells, key=lambda fate: -chances[fate])[:MOST_FATES_LISTED]:
+        lines.append(f"{state_label(model, fate)}: {cells[fate].text(symbol_order)} = {chances[fate]:.3f}")
+    if len(cells) > MOST_FATES_LISTED:
+        lines.append(f"There are {len(cells) - MOST_FATES_LISTED:,} rarer fates too.")
+    return lines
 
 
 def placed_states(model: Model) -> list[dict[str, Any]]:

@@ -35,7 +35,7 @@ def state_label(model: Model, state: str) -> str:
 def state_scenes(model: Model, names: Iterable[str] | None = None) -> list[dict[str, Any]]:
     """For each state, or for each of the named states and stages. `ink` is for text on its colour."""
     colours = state_colours(model)
-    living = resolved_of(model).living
+    living = set(resolved_of(model).living)
     scenes = []
     for name in model.states if names is None else names:
         colour = colours.get(name, NEUTRAL)

@@ -75,7 +75,10 @@ def family_in(model: Model, code: str) -> dict[str, Any] | None:
 
 
 def _shape(model: Model) -> str:
-    noun = animal_in_words(model).one.lower().split()[-1]  # "whale", of "killer whale"
+    name = animal_in_words(model).one.lower().removesuffix(" family")
+    noun = name.split()[-1]  # "whale", of "killer whale"
+    if noun == "elephant":
+        return "trunk"
     if noun in SWIMMERS:
         return "flukes"
     return "hooves" if noun in HOOFED else "paws"

@@ -3,16 +3,16 @@ import { control } from "../views/controls.js";
 import { lightSymbols } from "../views/formula.js";
 import { Graph } from "../views/graph.js";
 import { fates } from "../views/graph/fates.js";
+import { sliderColumn } from "../views/graph/slider_column.js";
 import { story } from "../views/graph/story.js";
 import { chancesOf, choicesIn, evaluate, outcomesOf } from "../views/polynomials.js";
-import { rateSliders } from "../views/rate_sliders.js";
 
 const GRAPH_SIZE = { width: 680, height: 378 };
 const HOW_TO_READ =
   "Each card is a state, and can be dragged. Each arrow is something that can happen by the next occasion: the wider, the likelier.";
 
 export function build(panel) {
-  const { states, arrows: moves, note } = panel.scene;
+  const { states, arrows: moves } = panel.scene;
   const outcomes = outcomesOf(panel.scene);
   let chances = chancesOf(panel);
   const chanceOf = (move) => evaluate(move.polynomial, chances);
@@ -41,19 +41,11 @@ export function build(panel) {
   const storyView = story(states, outcomes);
   const leftOut = html("p", { class: "epc-warning", role: "note" });
   const howToRead = html("div", { class: "epc-note" }, html("p", {}, HOW_TO_READ));
-  const hasSliders = outcomes.some((outcome) => outcome.control);
 
   panel.body.classList.add("epc-beside-graph", "epc-life-cycle");
   fill(
     panel.body,
-    html(
-      "div",
-      { class: "epc-stack" },
-      hasSliders ? rateSliders(panel).element : html("p", { class: "epc-note" }, "No rate of this life cycle is free."),
-      note && html("p", { class: "epc-note" }, note),
-      leftOut,
-      control(panel, "dead"),
-    ),
+    sliderColumn(panel, leftOut, control(panel, "dead")),
     html(
       "div",
       {},

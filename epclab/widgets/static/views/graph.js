@@ -108,13 +108,17 @@ export class Graph {
     for (const arrow of this.#arrows) arrow.setChance(chanceOf(arrow.move));
   }
 
-  /** `chosen` is the number of a state, `told` the move whose story is on show, and `lit` a Set of moves. */
-  emphasise({ chosen = null, told = null, lit = null }) {
+  /**
+   * `chosen` is the number of a state, `told` the move whose story is on show, and `lit` a Set of moves. All that the
+   * chosen state does not lead to is faded, unless the graph `keepsOrigins`.
+   */
+  emphasise({ chosen = null, told = null, lit = null, keepsOrigins = false }) {
+    const fades = chosen !== null && !keepsOrigins;
     if (chosen !== this.#chosen) this.#raiseArrowsOf(chosen);
     const fates = new Set(this.#arrows.filter((arrow) => arrow.from === chosen).map((arrow) => arrow.to));
     for (const [number, { element }] of this.#cards) {
       setAttributes(element, { "aria-pressed": String(number === chosen) });
-      element.classList.toggle("epc-aside", chosen !== null && lit === null && number !== chosen && !fates.has(number));
+      element.classList.toggle("epc-aside", fades && lit === null && number !== chosen && !fates.has(number));
     }
     for (const { move, element, label } of this.#arrows) {
       const isLit = lit?.has(move) ?? false;
@@ -124,9 +128,9 @@ export class Graph {
         part.classList.toggle("epc-lit", isLit);
         part.classList.toggle("epc-told", move === told);
       }
-      element.classList.toggle("epc-aside", (chosen !== null || lit !== null) && !isFate && !isLit && move !== told);
+      element.classList.toggle("epc-aside", (fades || lit !== null) && !isFate && !isLit && move !== told);
     }
-    this.#number(chosen, told, lit);
+    this.#number(keepsOrigins ? null : chosen, told, lit);
   }
 
   /** Numbers go on the arrows that are picked out, as long as they are few. */

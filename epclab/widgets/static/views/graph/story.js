@@ -8,7 +8,10 @@ import { evaluate } from "../polynomials.js";
 // A longer product, or a sum, would be too much to read in numbers.
 const MOST_FACTORS_WORKED_OUT = 6;
 
-/** Returns { element, show(move, chances) }. A move has a polynomial, and stories of the ways that it can happen. */
+/**
+ * Returns { element, show(move, chances) }. A move has a polynomial, and stories of the ways that it can happen. If it
+ * `isMean` of many moves, its formula is not shown.
+ */
 export function story(states, outcomes) {
   // It can take the focus, so that a long story can be scrolled by keyboard.
   const element = html("div", {
@@ -31,10 +34,11 @@ export function story(states, outcomes) {
     }));
     const product = factors.map((factor, k) => [k > 0 && " × ", factor.element]);
     const working = isWorkedOut && [" = ", coefficient !== 1 && `${coefficientText(coefficient)} × `, product];
+    const inSymbols = !move.isMean && [formula(move.polynomial, outcomes), working, " = "];
     fill(
       element,
       html("p", { class: "epc-heading" }, `${states[move.from].name} → ${states[move.to].name}`),
-      html("p", { class: "epc-story-sum" }, formula(move.polynomial, outcomes), working, " = ", result),
+      html("p", { class: "epc-story-sum" }, inSymbols, result),
       move.stories.map((text, k) => html("p", { class: "epc-story-way" }, k > 0 && html("i", {}, "Or: "), text)),
       move.hasMoreStories && html("p", { class: "epc-note" }, "There are more ways, which the formula includes."),
     );
