@@ -162,6 +162,18 @@ EXPECTED = {
         "future.uncertainty().at[('no further change', 'estimates'), 'share']": (0.6, 1),
         "causes.at['phi', 'contribution'] / causes.at['beta3', 'contribution']": (1, 1.6),
     },
+    "19_families_that_overlap": {
+        "truth[5]": printed("0.59"),
+        "true_growth": (1.007, 1.01),
+        "found['everybody counted'] - truth[5]": (-0.025, 0.025),
+        "found['everybody counted'] - found['orphans ignored']": (0.04, 0.06),
+        "truth[5] - found['older siblings ignored']": (0.4, 0.5),
+        "by_analysis['to age 1'].mean()['older siblings ignored'] - truth[1]": (0.02, 0.1),
+        "by_analysis['growth rate'].mean()['older siblings ignored']": (0.965, 0.975),
+        "fits['both ignored'].values['s2']": (0.49, 0.58),
+        "checks['older siblings ignored'].at['pairs of successive events', 'p_value']": (0, 0.05),
+        "by_analysis['beta_lost'].mean()['older siblings ignored']": (0.75, 0.95),
+    },
     "papers/hidden_process": {
         "survival.values['phi']": (0.65, 0.75),
         "fawns.mean().mean()": (4.5, 8.5),

@@ -21,6 +21,7 @@ MANUAL = [
     "guide",
     "model-sets",
     "forecasts",
+    "social",
     "data",
     "models",
     "panels",

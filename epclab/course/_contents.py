@@ -48,6 +48,9 @@ PARTS: dict[str, list[Entry]] = {
         Entry("17_ageing_mothers", 50, needs=("09_svalbard", "11_your_own_species", "14_populations")),
         Entry("18_bears_and_ice", 70, needs=("17_ageing_mothers",)),
     ],
+    "Other lives": [
+        Entry("19_families_that_overlap", 50, needs=("10_bias_and_precision", "11_your_own_species", "14_populations")),
+    ],
     "Four papers": [
         Entry("papers/hidden_process", 60, needs=("06_forward_algorithm", "08_bayesian", "11_your_own_species")),
         Entry("papers/polar_bear_2019", 45, needs=("09_svalbard", "13_checking_a_model")),

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+from individual_families import Household, Species, every_outcome
 from scipy import stats
 
 import epclab as epc
@@ -86,3 +87,27 @@ def test_old_age_and_the_chosen_few():
 
 def test_the_beaufort_bears_turn_from_growth_to_decline_at_one_poor_year_in_six():
     assert futures._poor_years(0.15).curves[-1].y[-1] > 100 > futures._poor_years(0.2).curves[-1].y[-1]
+
+
+@pytest.mark.parametrize("leaving_from", [3, 5])
+def test_calf_survival_is_that_of_a_calf_followed_until_it_could_leave(leaving_from):
+    model = epc.models.social(independence_from=leaving_from)
+
+    def lives_that_long(happens):
+        household = Household(Species(model.example, independence_from=leaving_from), births=[0])
+        for _ in range(leaving_from):
+            household.live_a_year(happens)
+        return 0 in household.births
+
+    alive = epc.course.calf_survival(model, model.example)
+    assert alive.index[-1] == leaving_from
+    assert alive[leaving_from] == pytest.approx(every_outcome(lives_that_long)[True])
+
+
+def test_calf_survival_takes_covariates_but_no_other_kind_of_model():
+    model = epc.models.social()
+    values = {name: value for name, value in model.example.items() if name != "s0"}
+    values |= {"s0[area=north]": 0.5, "s0[area=south]": 0.9}
+    assert epc.course.calf_survival(model.vary(s0="~ area"), values, at={"area": "north"})[1] == pytest.approx(0.48)
+    with pytest.raises(epc.InputError, match="needs a model from epc.models.social"):
+        epc.course.calf_survival(epc.models.family(), {})

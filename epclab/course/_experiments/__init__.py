@@ -3,6 +3,7 @@
 from epclab.course._experiments.arithmetic import absence, growth, litter_size, prior, selection
 from epclab.course._experiments.choosing import how_much_detail
 from epclab.course._experiments.futures import frail_and_strong, old_age, poor_years
+from epclab.course._experiments.overlap import who_is_ignored
 from epclab.course._experiments.studies import more_animals, power, trap_happiness, two_classes
 
 EXPERIMENTS = {
@@ -21,5 +22,6 @@ EXPERIMENTS = {
         old_age,
         frail_and_strong,
         poor_years,
+        who_is_ignored,
     )
 }
