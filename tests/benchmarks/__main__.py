@@ -7,6 +7,7 @@ import against_peers
 import against_release
 import everyday
 import futures
+import large_models
 import ourselves
 import panels
 import validation
@@ -20,6 +21,7 @@ SPEED = {
     "tasks": ourselves.tasks,
     "sets": everyday.sets,
     "forecasts": futures.cost,
+    "large": large_models.cost,
     "panels": panels.main,
     "lessons": ourselves.lessons,
 }
@@ -27,6 +29,7 @@ PARTS = "svalbard svalbard_models bears bears_bayes derived library belugas belu
 STUDIES = {name: getattr(validation, name) for name in PARTS.split()}
 STUDIES |= {"individuals": everyday.individuals, "seeds": ourselves.seeds}
 STUDIES |= {"ageing": futures.ageing, "one_by_one": futures.one_by_one, "forecast_coverage": futures.coverage}
+STUDIES |= {"elephants": large_models.elephants}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", epc.FitWarning)
