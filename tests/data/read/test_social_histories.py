@@ -153,3 +153,12 @@ def test_a_conflict_with_a_newborn_says_that_zero_is_not_none():
 
     assert "The age 0 is a newborn" in problem("0", "2")
     assert problem("1", "3").endswith("Check these two records.")
+
+
+@pytest.mark.parametrize("unknown", ["NA", "n/a", "."])
+@pytest.mark.parametrize("none", ["", "none"])
+def test_na_may_be_an_unknown_age_if_no_young_is_written_in_another_way(unknown, none):
+    rows = [[mother, year, ages or unknown, seen] for mother, year, ages, seen in ROWS]
+    assert not read(rows).warnings and in_words(read(rows)) == EXPECTED
+    with pytest.warns(epc.DataWarning, match="on row 3, was read as no young.*unknown age"):
+        read([*rows, ["Cy", 2002, none, "yes"]], young_column="young_ages")

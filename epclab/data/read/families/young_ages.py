@@ -114,11 +114,27 @@ def ages_of_rows(table: Table, positions: Sequence[int]) -> list[Ages]:
         )
 
     by_column = []
-    for column in table.columns_at(positions):
+    for position in positions:
+        column = table.columns[position]
         table.check(column, is_bad=lambda text: read(text) is None, cause=cause)
         of_texts = [read(text) or [] for text in column.texts]
+        _doubt_unknown_ages(table, position)
         by_column.append([of_texts[code] for code in column.codes])
     return [tuple(sorted(age for ages in of_row for age in ages)) for of_row in zip(*by_column)]
+
+
+def _doubt_unknown_ages(table: Table, position: int) -> None:
+    """R writes NA in every empty cell. Where "no young" is also written in another way, NA may be an unknown age."""
+    column = table.columns[position]
+    says_na = column.map(lambda text: text != "" and is_missing(text), bool)
+    says_none = column.map(lambda text: text == "" or text.lower() in NO_YOUNG, bool)
+    if says_na.any() and says_none.any():
+        written = column.texts[column.codes[says_na][0]]
+        table.doubt(
+            f"'{written}' under '{table.heading(position)}', on {table.unit} {listing(table.lines[says_na], 5)}, was "
+            "read as no young. If that is right, empty those cells. If it is a young of unknown age, estimate the "
+            "age, or the birth rate will come out too low."
+        )
 
 
 def _require_years(table: Table, positions: Sequence[int]) -> None:
