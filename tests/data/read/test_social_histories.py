@@ -55,7 +55,7 @@ def test_orphans_of_an_unknown_mother_are_listed_and_other_columns_kept():
         (["Bo", 2001, "?", "yes"], "Estimate an unknown age.*Do not just leave that young out"),
         (["Bo", 2001, "0+0", "yes"], "born singly"),
         (["Bo", 2001, "9", "yes"], r"row 5 \(Bo, 2001\): a young aged 9 is past the model's care_years=8"),
-        (["Bo", 2003, "1", "yes"], r"row 4, 5 \(Bo, 2003\): young aged 0 and 1 are closer than"),
+        (["Bo", 2003, "1", "yes"], r"row 4, 5 \(Bo, 2003\): young aged 0 and 1 are closer .* If they are rare"),
         (["Bo", 2004, "1", "no"], "aged 1 cannot be an orphan"),
         (["Bo", 2001, "5", "no"], "count as orphans, but she is seen in 2003"),
         (["Bo", 2001, "", "no"], "neither the mother nor any young"),

@@ -186,8 +186,10 @@ class _Families:
         for pair in itertools.pairwise(ages):
             if (pair, True) not in self.code_of:
                 return (
-                    f"young aged {pair[0]} and {pair[1]} are closer than the model's birth_interval. Lower that, or "
-                    "correct the ages: a young keeps one age through a field season."
+                    f"young aged {pair[0]} and {pair[1]} are closer than the model's birth_interval. Check the ages: a "
+                    "young keeps one age through a field season. If they are right and such births are common, lower "
+                    "birth_interval. If they are rare, leave this mother out, since a lower birth_interval gives every "
+                    "mother the full birth rate that early."
                 )
         if not self.has_orphans:
             return "the model has no orphans. Set orphans_survive_from to an age under care_years, or remove the row."

@@ -165,8 +165,8 @@ def mother_in_rows(table: Table, position: int | None) -> np.ndarray:
         return np.ones(len(table.lines), bool)
     column, heading = table.columns[position], table.heading(position)
     if words_of(heading) & (ORPHAN_WORDS | ABSENT_WORDS):
-        table.note(f"Rows with yes under '{heading}' are of orphans.")
+        table.note(f"Rows with 'yes' under '{heading}' are of orphans.")
         return ~cells.flags(table, column, heading)
-    table.note(f"Rows with no under '{heading}' are of orphans.")
+    table.note(f"Rows with 'no' under '{heading}' are of orphans.")
     table.check(column, is_bad=is_missing, cause=lambda _: f"'{heading}' is empty. Write yes or no.")
     return cells.flags(table, column, heading)
