@@ -32,7 +32,7 @@ def impossible_histories(records: Records, binding: Binding, x: np.ndarray, impo
             problems.append(f"{where(records.data, record)}: this history is impossible under the model. Check it.")
     problems = list(dict.fromkeys(problems))
     if len(impossible) >= max(MANY, MANY_AMONG_ALL * len(records.data.events)):
-        problems[0] += _about_so_many(records.model, len(impossible))
+        problems[0] = f"{_about_so_many(records.model, len(impossible))} The first is {problems[0]}"
     return problems
 
 
@@ -40,7 +40,7 @@ def _about_so_many(model: Model, count: int) -> str:
     at_an_end = [f"{name} = {value:g}" for name, value in constraints_of(model).fixed.items() if value in (0, 1)]
     or_fixed = f" Or is it wrong to fix {listing(at_an_end)}?" if at_an_end else ""
     return (
-        f" But with {count:,} histories impossible, the fault may not be theirs. Were they coded for another model, or "
+        f"With {count:,} histories impossible, the fault may not be theirs. Were they coded for another model, or "
         f"for other settings? Then read them again for this one.{or_fixed}"
     )
 

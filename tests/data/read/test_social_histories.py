@@ -118,7 +118,8 @@ def test_errors_name_a_cause_that_lies_outside_the_records():
     with pytest.raises(epc.InputError, match="season_start=1"):
         read(rows, ["mother", "date", *HEADINGS[2:]])
     data = epc.social_histories(epc.course.elephant_sightings(seed=1), MODEL)
-    assert "coded for another model, or for other settings" in epc.check(epc.models.social(9), data)[0]
+    first_problem = epc.check(epc.models.social(9), data)[0]
+    assert first_problem.index("coded for another model, or for other settings") < first_problem.index("cannot follow")
     assert "wrong to fix q = 1" in epc.check(MODEL.fix(q=1), data)[0]
 
 
