@@ -153,7 +153,7 @@ def test_a_conflict_with_a_newborn_says_that_zero_is_not_none():
         return epc.check(MODEL, data)[0]
 
     assert "The age 0 is a newborn" in problem("0", "2")
-    assert problem("1", "3").endswith("Check these two records.")
+    assert problem("1", "3").endswith("must rise by 1 a year, and siblings must be at least birth_interval apart.")
 
 
 @pytest.mark.parametrize("unknown", ["NA", "n/a", "."])
