@@ -142,6 +142,8 @@ def test_errors_lead_to_the_right_reader_and_to_the_column_of_her_age():
     sightings = epc.course.elephant_sightings(seed=1)
     with pytest.raises(epc.InputError, match="epc.social_histories"):
         epc.read_histories(sightings)
+    with pytest.raises(epc.InputError, match="--model social"):
+        epc.family_histories(sightings)
     data = read([[*row, age] for row, age in zip(ROWS, [20, 22, 30, 31])], [*HEADINGS, "mother_age"])
     with pytest.raises(epc.InputError, match="a column called just 'age'"):
         epc.fit(MODEL.vary(beta="~ age"), data)

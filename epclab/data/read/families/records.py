@@ -82,7 +82,7 @@ def find_columns(table: Table, columns: Mapping[str, str]) -> dict[str, int]:
         raise table.refuse(
             f"found no column for {listing(absent)} among {listing(table.header or [])}. Name it, as in "
             f"columns={{'{absent[0]}': 'your heading'}}. For captures without young, use epc.read_captures "
-            "(--captures).",
+            "(--captures). For young of several ages at once, use epc.social_histories (--model social).",
             replace(question, choices=[WITHOUT_YOUNG]),
         )
     if len(positions) < len(USUAL_NAMES):
