@@ -20,6 +20,9 @@ EVEN_ENOUGH = 1.25
 DAYS_IN = {"years": 365.25, "months": 365.25 / 12, "weeks": 7, "days": 1}
 # A unit suits intervals that are about half as long as it is, or longer.
 NEARLY_HALF = 0.45
+DIGITS_OF_A_YEAR = 4
+# If a larger share of the occasions are not years, they are probably other numbers, such as days.
+MOST_MISTYPED = 0.25
 LAST_MONTH = 12
 LAST_WEEK = 53
 # How many months or weeks may go without a survey on each side of New Year.
@@ -93,7 +96,10 @@ def settle_spacing(parts: Parts, headings: Sequence[object], day_first: bool | N
             return parts
         if numbers == sorted(numbers) and (are_years(numbers) or are_short_years(headings)):
             return with_missing_years(parts, numbers)
-        _doubt_uneven_steps(parts.account, headings, np.diff(numbers), "the numbers' units")
+        if mistyped := _mistyped_years(numbers):
+            _doubt_mistyped_years(parts, headings, mistyped)
+        else:
+            _doubt_uneven_steps(parts.account, headings, np.diff(numbers), "the numbers' units")
         return parts
 
     dates = dates_in(headings, day_first)
@@ -106,6 +112,23 @@ def settle_spacing(parts: Parts, headings: Sequence[object], day_first: bool | N
             _spacing_in_steps(headings),
         )
     return parts
+
+
+def _mistyped_years(numbers: Sequence[int]) -> list[int]:
+    """The positions of a few numbers that have lost or gained a digit, as 201 and 20011 have among years."""
+    strays = [position for position, number in enumerate(numbers) if not are_years([number])]
+    have_other_lengths = all(len(str(numbers[position])) != DIGITS_OF_A_YEAR for position in strays)
+    return strays if have_other_lengths and len(strays) <= MOST_MISTYPED * len(numbers) else []
+
+
+def _doubt_mistyped_years(parts: Parts, headings: Sequence[object], positions: list[int]) -> None:
+    labels = listing(cell_text(headings[position]) for position in positions)
+    animals = listing(parts.ids[(parts.events[:, positions] > 0).any(axis=1)], 4) or "no animal"
+    parts.account.doubt(
+        f"the occasions are years, except for {labels}, with a record of {animals}. If that is a slip, correct it. "
+        "As it stands, all the occasions were taken to be one step apart.",
+        _spacing_in_steps(headings),
+    )
 
 
 def _spacing_in_steps(labels: Sequence[object]) -> Question:

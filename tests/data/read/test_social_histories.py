@@ -165,3 +165,13 @@ def test_na_may_be_an_unknown_age_if_no_young_is_written_in_another_way(unknown,
     assert not read(rows).warnings and in_words(read(rows)) == EXPECTED
     with pytest.warns(epc.DataWarning, match="on row 3, was read as no young.*unknown age"):
         read([*rows, ["Cy", 2002, none, "yes"]], young_column="young_ages")
+
+
+@pytest.mark.parametrize("year", [201, 20011])
+def test_a_year_with_a_digit_too_few_or_too_many_is_called_a_slip(year):
+    rows = [*ROWS, ["Cy", year, "", "yes"]]
+    slip = f"years, except for {year}, with a record of Cy. If that is a slip"
+    with pytest.warns(epc.DataWarning, match=slip):
+        read(rows)
+    with pytest.warns(epc.DataWarning, match=slip):
+        epc.read_captures(pd.DataFrame([row[:2] for row in rows], columns=["id", "year"]))
