@@ -11,6 +11,7 @@ import pandas as pd
 from epclab._errors import InputError
 from epclab.data.young_seen import Ages, families_by_code, joined
 from epclab.engine.simulation.simulate import simulate
+from epclab.inference.results.result import Result
 from epclab.language.model import Model, require_model, statement_of
 from epclab.language.values import CovariateValues
 from epclab.models import social
@@ -81,7 +82,9 @@ def youngest_only(sightings: pd.DataFrame) -> pd.DataFrame:
     return shorter[shorter["mother_seen"] | (shorter["young_ages"] != "")]
 
 
-def calf_survival(model: Model, values: Mapping[str, float], *, at: CovariateValues | None = None) -> pd.Series:
+def calf_survival(
+    source: Model | Result, values: Mapping[str, float] | None = None, *, at: CovariateValues | None = None
+) -> pd.Series:
     """The chance that a newborn is alive at each age, whatever becomes of its mother.
 
     It ends at the model's `independence_from`, which is 5 in the chapter. After that a calf may leave, and the model
@@ -89,11 +92,11 @@ def calf_survival(model: Model, values: Mapping[str, float], *, at: CovariateVal
 
     Parameters
     ----------
-    model : Model
-        From `epc.models.social`.
-    values : dict
-        Its parameters, such as `fit.values`. For an interval, use
-        `epc.derive(fit, lambda values: epc.course.calf_survival(model, values)[5])`.
+    source : Model, Fit or Posterior
+        A model from `epc.models.social`, or a fit of one.
+    values : dict, optional
+        Its parameters; by default a fit's estimates. For an interval, use
+        `epc.derive(fit, lambda values: epc.course.calf_survival(fit, values)[5])`.
     at : dict, optional
         The values of any covariates, as for `model.transition`. They stay the same from year to year.
 
@@ -110,7 +113,13 @@ def calf_survival(model: Model, values: Mapping[str, float], *, at: CovariateVal
     >>> print(round(epc.course.calf_survival(model, model.example)[1], 4))
     0.7872
     """
-    reproduction = statement_of(require_model(model)).reproduction
+    if isinstance(source, Result):
+        model, values = source.model, source.values if values is None else values
+    else:
+        model = require_model(source)
+    if values is None:
+        raise InputError("calf_survival needs a fit, or a model and its values, as in (model, model.example).")
+    reproduction = statement_of(model).reproduction
     if "M0" not in model.states or reproduction is None:
         raise InputError(
             f"calf_survival needs a model from epc.models.social, without hidden classes; not {model.name}."

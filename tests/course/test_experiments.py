@@ -104,6 +104,15 @@ def test_calf_survival_is_that_of_a_calf_followed_until_it_could_leave(leaving_f
     assert alive[leaving_from] == pytest.approx(every_outcome(lives_that_long)[True])
 
 
+def test_calf_survival_takes_a_fit():
+    model = epc.models.social()
+    fit = epc.fit(model, epc.social_histories(epc.course.elephant_sightings(seed=1), model), starts=1)
+    assert epc.course.calf_survival(fit)[1] == pytest.approx(fit.values["phi"] * fit.values["s0"])
+    assert epc.course.calf_survival(fit, model.example)[1] == pytest.approx(0.96 * 0.82)
+    with pytest.raises(epc.InputError, match="needs a fit, or a model and its values"):
+        epc.course.calf_survival(model)
+
+
 def test_calf_survival_takes_covariates_but_no_other_kind_of_model():
     model = epc.models.social()
     values = {name: value for name, value in model.example.items() if name != "s0"}

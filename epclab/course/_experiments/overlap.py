@@ -40,7 +40,7 @@ def _who_is_ignored(beta: float, phi: float) -> Frame:
     curves, findings = [], []
     for name, (colour, model, table) in analyses.items():
         with silenced(FitWarning):
-            alive = calf_survival(model, fit(model, social_histories(table, model), starts=1).values)
+            alive = calf_survival(fit(model, social_histories(table, model), starts=1))
         curves.append(Curve(name, ages, alive.to_numpy(), colour, "dots"))
         findings.append(f"{name}: {100 * alive[oldest]:.0f}.")
     curves.append(Curve("The truth", ages, truth.to_numpy(), "grey", "dashed"))
