@@ -64,7 +64,10 @@ def draw_groups(folded: Folded, with_dead: bool, ax: Axes | None) -> Axes:
                 arrow = _arrow(chance, DARK if is_main else PALE, is_labelled=is_main and has_room)
                 graph.add_edge(names[start], names[end], arrow=arrow)
     ax = canvas(ax, 9.5, 5.2 if is_a_ring else 6.2)
-    key = [f"{len(folded.group):,} states in {len(names)} groups", "an arrow is the mean over its group's states"]
+    states_shown = sum(len(folded.members[k]) for k in shown)
+    key = [f"{states_shown:,} states in {len(shown)} groups", "an arrow is the mean over its group's states"]
+    if len(shown) < len(names):
+        key.append("death is left out")
     draw_graph(ax, graph, group_positions(folded), largest_radius=30 if is_a_ring else 24, key=key)
     return ax
 

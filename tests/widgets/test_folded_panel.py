@@ -67,6 +67,8 @@ def test_the_static_pictures():
 
     nursing = between_groups(SOCIAL.example).at["youngest aged 0", "youngest aged 1"]
     assert {"youngest aged 3 or more", f"{nursing:.2f}"} <= set(texts(epc.plots.life_cycle(SOCIAL)))
+    for dead, count in [(False, "58 states in 7 groups"), (True, "59 states in 8 groups")]:
+        assert any(text.startswith(count) for text in texts(epc.plots.life_cycle(SOCIAL, dead=dead)))
     assert {"M0+4", "M1+5", "0.73"} <= set(texts(epc.plots.life_cycle(SOCIAL, state="M0+4")))
     assert "M0+3+6" in texts(epc.plots.life_cycle(SOCIAL, groups=False))
     bars = epc.plots.stable_structure(epc.demography(SOCIAL, SOCIAL.example))
