@@ -28,6 +28,8 @@ LOOP_ROOM = 1.2
 # The sides on which it may lie, starting from the top.
 LOOP_ANGLES = np.linspace(np.pi / 2, 2.5 * np.pi, 16, endpoint=False)
 COST_OF_A_CUT_LOOP = 1e3
+# A wide line and its head reach beyond the loop's own circle. The frame already leaves room above and below.
+ROOM_FOR_A_WIDE_LOOP = np.array([4.0, 0.0])
 
 # The gap round a label, and the cost of covering another arrow, against 1 for each square point of overlap.
 LABEL_GAP = 3
@@ -105,7 +107,7 @@ def loop(node: np.ndarray, *, taken: np.ndarray, radius: float, frame: Frame) ->
     """A loop on the side of its node that is furthest from the points already `taken` by arcs."""
     centres = node + LOOP_DISTANCE * radius * _directions(LOOP_ANGLES)
     room = distances(centres, taken).min(axis=1, initial=LOOP_ROOM * radius)
-    room[frame.inset(0.7 * radius).excludes(centres)] -= COST_OF_A_CUT_LOOP
+    room[frame.inset(0.7 * radius + ROOM_FOR_A_WIDE_LOOP).excludes(centres)] -= COST_OF_A_CUT_LOOP
     best = np.argmax(room)
 
     # One clockwise turn from the point that faces the node, less the part that the node would hide.
