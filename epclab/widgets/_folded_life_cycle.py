@@ -17,10 +17,19 @@ from epclab.language.step import lookup_for
 from epclab.plots._folded import group_positions, neighbour_positions
 from epclab.plots._style import group_colours
 from epclab.widgets._frame.panel import Json, Panel
-from epclab.widgets._scene.graph import fates_in_words, life_cycle_sliders, state_menu
+from epclab.widgets._scene.graph import fates_in_words, life_cycle_sliders
 from epclab.widgets._scene.paths import likeliest_routes
 from epclab.widgets._scene.states import state_scenes
-from epclab.widgets._scene.words import path_sentence
+from epclab.widgets._scene.words import path_sentence, state_in_words
+
+
+def _state_options(model: Model) -> list[tuple[str, str]]:
+    """Codes come first: the names are long and start alike, and a menu cuts off their ends."""
+    options = [("no state", "")]
+    for code in model.states:
+        name = state_in_words(model, code)
+        options.append((code if name == code else f"{code}: {name}", code))
+    return options
 
 
 class FoldedLifeCycle(Panel):
@@ -38,7 +47,7 @@ class FoldedLifeCycle(Panel):
         groups = [("all groups", ""), *((name, name) for name in folded.names)]
         controls = self._sliders.controls | {
             "group": w.Dropdown(options=groups, value="", description="States in"),
-            "state": state_menu(self._model, state, description="Open", none="no state"),
+            "state": w.Dropdown(options=_state_options(self._model), value=state or "", description="Open"),
             "dead": w.Checkbox(False, description="arrows to death"),
         }
         scene = {

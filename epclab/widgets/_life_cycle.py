@@ -21,9 +21,9 @@ from epclab.widgets._scene.graph import (
     life_cycle_sliders,
     placed_states,
     possible_moves,
-    state_menu,
 )
 from epclab.widgets._scene.paths import routes
+from epclab.widgets._scene.states import state_label
 from epclab.widgets._scene.words import path_sentence
 
 MOST_STORIES = 4  # for one arrow
@@ -70,8 +70,9 @@ class LifeCycle(Panel):
     def __init__(self, model: Model, values: Mapping[str, float] | None, state: str | None) -> None:
         self._sliders, self._note = life_cycle_sliders(model, values, taken=["state", "dead"])
         self._model = self._sliders.model.unorder()
+        states = [(state_label(self._model, code), code) for code in self._model.states]
         controls = self._sliders.controls | {
-            "state": state_menu(self._model, state, description="Fates of", none="all states"),
+            "state": w.Dropdown(options=[("all states", ""), *states], value=state or "", description="Fates of"),
             "dead": w.Checkbox(len(resolved_of(model).living) <= MOST_LIVING_WITH_DEAD, description="arrows to death"),
         }
         scene = {

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from typing import Any
 
-import ipywidgets as w
-
 from epclab.language.model import Model, resolved_of, statement_of
 from epclab.language.step import lookup_for
 from epclab.plots._grid_layout import steps_from_the_start
@@ -26,11 +24,6 @@ def life_cycle_sliders(
     in_transitions = [choice.name for choice in resolved.transition_choices]
     note = HELD_STEADY if set(resolved.formulas) & set(in_transitions) else ""
     return RateSliders(model, values, only=in_transitions, taken=taken), note
-
-
-def state_menu(model: Model, state: str | None, *, description: str, none: str) -> w.Dropdown:
-    options = [(none, ""), *((state_label(model, code), code) for code in model.states)]
-    return w.Dropdown(options=options, value=state or "", description=description)
 
 
 def fates_in_words(model: Model, values: Mapping[str, float], state: str) -> list[str]:
