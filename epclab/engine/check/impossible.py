@@ -32,7 +32,7 @@ def impossible_histories(records: Records, binding: Binding, x: np.ndarray, impo
             problems.append(f"{where(records.data, record)}: this history is impossible under the model. Check it.")
     problems = list(dict.fromkeys(problems))
     if len(impossible) >= max(MANY, MANY_AMONG_ALL * len(records.data.events)):
-        problems[0] = f"{_about_so_many(records.model, len(impossible))} The first is {problems[0]}"
+        problems[0] = f"{_about_so_many(records.model, len(impossible))} For example: {problems[0]}"
     return problems
 
 
