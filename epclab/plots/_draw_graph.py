@@ -170,9 +170,8 @@ def _draw_nodes(ax: Axes, graph: nx.DiGraph, nodes: _Nodes) -> None:
     for node, look in graph.nodes(data=True):
         lines = look["label"].split("\n")
         # A + or an m is wide, and the top and bottom of three lines lie where the circle is narrower.
-        letters = max(len(line) + (line.count("+") + line.count("m")) / 2 for line in lines) + (
-            2 if len(lines) > 2 else 0
-        )
+        letters = max(len(line) + (line.count("+") + line.count("m")) / 2 for line in lines)
+        letters += 2 if len(lines) > 2 else 0
         font_that_fits = 3.05 * nodes.radius / max(3, letters)
         nx.draw_networkx_labels(
             graph,

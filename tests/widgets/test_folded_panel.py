@@ -78,6 +78,15 @@ def test_the_static_pictures():
     assert shares.sum() == pytest.approx(1) and "youngest aged 0" in shares
 
 
+def test_a_wide_loop_at_the_side_is_not_cut_off():
+    ax = epc.plots.life_cycle(epc.models.two_parents())
+    shafts, heads = ax.collections[:2]
+    left, right = ax.get_xlim()
+    for shaft, width, head in zip(shafts.get_segments(), shafts.get_linewidths(), heads.get_paths(), strict=True):
+        reach = np.concatenate([shaft[:, 0] - width / 2, shaft[:, 0] + width / 2, head.vertices[:, 0]])
+        assert left <= reach.min() and reach.max() <= right
+
+
 def test_a_model_without_groups_is_folded_only_if_it_must_be():
     phi, p = epc.probabilities("phi p")
     ages = [f"a{age}" for age in range(480)]
