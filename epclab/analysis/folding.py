@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError
-from epclab.analysis.stack import Stack
+from epclab.analysis.stack import MatrixStack
 from epclab.language.model import Model, require_model, resolved_of, statement_of
 from epclab.language.statement import recruits_of, require_known
 from epclab.language.step import entries_of, lookup_for
@@ -80,7 +80,7 @@ class Folded:
         starting = np.full(states, STRAYS / states)
         for state in recruits_of(life) if life else ():
             starting[resolved_of(self.model).position_of[state]] += 1
-        moves = Stack(states, entries.columns, entries.rows, DISCOUNT * self.chances[None])
+        moves = MatrixStack(states, entries.columns, entries.rows, DISCOUNT * self.chances[None])
         return np.maximum(moves.sum_of_powers(starting[None])[0], starting)  # against rounding
 
     def arrows(self) -> dict[tuple[int, int], dict[int, float]]:

@@ -19,7 +19,7 @@ import numpy as np
 
 from epclab._errors import InputError
 from epclab.analysis.life_cycle import LONGEST_LIFE, MOST_AGES, LifeCycle, Values
-from epclab.analysis.stack import Stack
+from epclab.analysis.stack import MatrixStack
 from epclab.language.model import Model
 
 # The result holds the whole matrix, which at this size takes 800 MB.
@@ -32,7 +32,7 @@ Shares: TypeAlias = dict[str, np.ndarray]
 class Vitals(NamedTuple):
     """The three ingredients of the population matrix."""
 
-    survival: Stack  # the moves among the living, from stage to stage
+    survival: MatrixStack  # the moves among the living, from stage to stage
     young: np.ndarray  # the young of both sexes that a parent in each stage has raised: (draws, stages)
     newcomers: np.ndarray  # the share of recruits that start in each stage: (draws, stages)
 
@@ -74,7 +74,7 @@ class Projection(LifeCycle):
         self.shares: Shares = {name: np.stack([at_age[name] for at_age in by_age], axis=-1) for name in by_age[0]}
         self.vitals = self._vitals(self.shares)
 
-    def matrix(self, shares: Shares | None = None) -> Stack:
+    def matrix(self, shares: Shares | None = None) -> MatrixStack:
         """The population matrix, from stage to stage; with `shares`, for those in place of the model's own."""
         survival, young, newcomers = self.vitals if shares is None else self._vitals(shares)
         daughters = self.sex_ratio * survival.times(young)  # (draws, from stage)
@@ -83,7 +83,7 @@ class Projection(LifeCycle):
         births = daughters[:, :, None] * newcomers[:, None, first_stages]
         from_stage = np.repeat(np.arange(survival.size), len(first_stages))
         to_stage = np.tile(first_stages, survival.size)
-        return Stack(
+        return MatrixStack(
             survival.size,
             rows=np.concatenate([survival.rows, from_stage]),
             columns=np.concatenate([survival.columns, to_stage]),
@@ -119,14 +119,14 @@ class Projection(LifeCycle):
     def _vitals(self, shares: Shares) -> Vitals:
         return Vitals(self._survival(shares), self._young(shares), self._newcomers(shares))
 
-    def _survival(self, shares: Shares) -> Stack:
+    def _survival(self, shares: Shares) -> MatrixStack:
         """A survivor grows one step older, or stays at the oldest age."""
         moves, states = self.moves, len(self.states)
         age = np.arange(self.ages)[:, None]
         next_age = np.minimum(age + 1, self.ages - 1)
         numbers = moves.numbers(lambda choice, k: shares[choice.name][k], (self.draws, self.ages))
         by_move = np.moveaxis(numbers, 0, -1).take(moves.which, axis=-1)  # (draws, ages, moves)
-        return Stack(
+        return MatrixStack(
             len(self.stages),
             rows=(age * states + moves.rows).ravel(),
             columns=(next_age * states + moves.columns).ravel(),

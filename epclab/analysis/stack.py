@@ -19,7 +19,7 @@ RESTART, MOST_RESTARTS = 150, 4
 TRIAL_VECTORS, MOST_ROUNDS = 40, 200
 
 
-class Stack(NamedTuple):
+class MatrixStack(NamedTuple):
     """Cell k lies at (rows[k], columns[k]). Cells in the same place add up."""
 
     size: int
@@ -28,13 +28,13 @@ class Stack(NamedTuple):
     values: np.ndarray  # (draws, cells)
 
     @property
-    def transposed(self) -> Stack:
-        return Stack(self.size, self.columns, self.rows, self.values)
+    def transposed(self) -> MatrixStack:
+        return MatrixStack(self.size, self.columns, self.rows, self.values)
 
-    def with_values(self, values: np.ndarray) -> Stack:
-        return Stack(self.size, self.rows, self.columns, values)
+    def with_values(self, values: np.ndarray) -> MatrixStack:
+        return MatrixStack(self.size, self.rows, self.columns, values)
 
-    def scaled(self, factors: float | np.ndarray) -> Stack:
+    def scaled(self, factors: float | np.ndarray) -> MatrixStack:
         """`factors` broadcasts to (draws, cells)."""
         return self.with_values(self.values * factors)
 
