@@ -22,7 +22,6 @@ from epclab.language.statement import (
     choices_in_reproduction,
     recruits_of,
     require_known,
-    without_female_in,
     young_of,
 )
 from epclab.language.step import entries_of, substitution
@@ -200,7 +199,7 @@ def with_reproduction(model: Model, reproduction: Reproduction | None) -> Model:
     recruits = {state: share.substitute(swaps) for state, share in recruits_of(reproduction).items()}
 
     # Which states hold no female is a fact of the model, whatever its young are taken to be.
-    without_female = reproduction.without_female or without_female_in(statement.reproduction)
+    without_female = reproduction.without_female or statement.without_female
     statement = replace(statement, reproduction=Reproduction(young, recruits, reproduction.births, without_female))
     statement.check()
     return model_of(statement, constraints_of(model))

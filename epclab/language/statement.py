@@ -79,10 +79,6 @@ def young_of(life: Reproduction) -> dict[str, Expression]:
     return {state: as_expression(number) for state, number in life.young.items()}
 
 
-def without_female_in(life: Reproduction | None) -> Sequence[str]:
-    return life.without_female if life else ()
-
-
 def choices_in_reproduction(life: Reproduction) -> list[Choice]:
     return choices_among([*young_of(life).values(), *recruits_of(life).values()])
 
@@ -151,6 +147,11 @@ class Statement:
         """Its name among the model's words, or else its description, or else its own name."""
         choice = self.members[member]
         return self.words.parameters.get(member) or choice.descriptions[choice.members.index(member)] or member
+
+    @property
+    def without_female(self) -> Sequence[str]:
+        """The living states that do not count as females of the population."""
+        return self.reproduction.without_female if self.reproduction else ()
 
     def check(self) -> None:
         """Refuse steps that share a name, and names of parameters, states or events that the model lacks."""

@@ -11,7 +11,6 @@ from epclab.analysis.folding import groups_to_draw
 from epclab.analysis.planning import Plan
 from epclab.analysis.populations import Demography
 from epclab.language.model import statement_of
-from epclab.language.statement import without_female_in
 from epclab.plots._style import (
     BLUE,
     DEAD,
@@ -93,7 +92,7 @@ def stable_structure(demography: Demography, *, ax: Axes | None = None) -> Axes:
     table = demography.stable_structure
     _require_growth(demography, table)
     model = demography.model
-    table = table[~table.index.isin(without_female_in(statement_of(model).reproduction))]
+    table = table[~table.index.isin(statement_of(model).without_female)]
     by_state = state_colours(model)
     colours = [by_state[state] for state in table.index]
     if len(table) > MOST_BARS and (group_of := groups_to_draw(model, None)):

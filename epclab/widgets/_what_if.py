@@ -13,7 +13,7 @@ from epclab._errors import InputError, listing
 from epclab.analysis.populations import Demography, demography
 from epclab.analysis.steady import steady
 from epclab.language.model import Model, constraints_of, resolved_of, statement_of
-from epclab.language.statement import choices_in_reproduction, without_female_in
+from epclab.language.statement import choices_in_reproduction
 from epclab.language.values import number
 from epclab.plots._style import BLUE, FAINT, open_frame, titled
 from epclab.widgets._frame.panel import Json, Panel
@@ -109,7 +109,7 @@ class WhatIf(Panel):
         """Year by year, from the stable structure of today, or else from animals in the first state."""
         matrix = population.projection.to_numpy()
         shares = self._before.stable_structure.iloc[:, 0].to_numpy() if self._grows else np.eye(len(matrix))[0]
-        is_counted = ~population.projection.index.isin(without_female_in(statement_of(self._model).reproduction))
+        is_counted = ~population.projection.index.isin(statement_of(self._model).without_female)
         counts = FIRST_SIZE * shares
         sizes = []
         for _ in range(years + 1):
