@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from epclab._errors import InputError
-from epclab.data.young_seen import Ages, families_by_code, joined
+from epclab.data.young_seen import ages_in, families_by_code, joined
 from epclab.engine.simulation.simulate import simulate
 from epclab.inference.results.result import Result
 from epclab.language.model import Model, require_model, statement_of
@@ -69,7 +68,7 @@ def youngest_only(sightings: pd.DataFrame) -> pd.DataFrame:
     >>> epc.course.youngest_only(both)["young_ages"].tolist()
     ['3', '0']
     """
-    rows = list(zip(sightings["mother"], sightings["year"], map(_ages_in, sightings["young_ages"])))
+    rows = list(zip(sightings["mother"], sightings["year"], map(ages_in, sightings["young_ages"])))
     births: dict[str, set[int]] = {}
     for mother, year, ages in rows:
         births.setdefault(mother, set()).update(year - age for age in ages)
@@ -125,17 +124,13 @@ def calf_survival(
             f"calf_survival needs a model from epc.models.social, without hidden classes; not {model.name}."
         )
     # These are the states from which a young may leave. If any of its young may, the oldest may.
-    ages_of_leaving = [max(_ages_in(state)) for state in reproduction.young]
+    ages_of_leaving = [max(ages_in(state)) for state in reproduction.young]
     transition = model.transition(values, at=at)
     families = [state for state in model.states if state.startswith(("M", "O"))]  # mothers with young, and orphans
     chances = pd.Series(transition.index == "M0", transition.index, float)
     alive = []
     for age in range(min(ages_of_leaving) + 1):
         # Any sibling is younger, so a young of this age can only be ours.
-        alive.append(chances[[state for state in families if age in _ages_in(state)]].sum())
+        alive.append(chances[[state for state in families if age in ages_in(state)]].sum())
         chances = chances @ transition
     return pd.Series(alive, name="alive").rename_axis("age")
-
-
-def _ages_in(text: str) -> Ages:
-    return tuple(map(int, re.findall(r"\d+", text)))

@@ -18,6 +18,11 @@ def joined(ages: Ages) -> str:
     return "+".join(map(str, ages))
 
 
+def ages_in(name: str) -> Ages:
+    """Those that `joined` wrote into the name of a state or an event."""
+    return tuple(int(age) for age in re.findall(r"\d+", name))
+
+
 def event_name(ages: Ages, has_mother: bool) -> str:
     """Such as "young 0+4", for a mother with a newborn and a four-year-old; or "orphans 4+7"."""
     if has_mother:
@@ -32,7 +37,7 @@ def family_of(event: str) -> tuple[Ages, bool] | None:
     found = EVENT.fullmatch(event)
     if found is None:
         return None
-    return tuple(int(age) for age in found["ages"].split("+")), found["who"] == "young"
+    return ages_in(found["ages"]), found["who"] == "young"
 
 
 def families_by_code(events: Sequence[str]) -> dict[int, tuple[Ages, bool]]:
