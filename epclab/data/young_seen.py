@@ -56,3 +56,14 @@ def is_social(model: object) -> TypeGuard[HasEvents]:
     """Whether all its events are named as `models.social` names them."""
     events = getattr(model, "events", None)
     return isinstance(events, tuple) and all(family_of(event) for event in events[1:])
+
+
+def advice_on_ages(model: HasEvents, conflicting_events: Sequence[str]) -> list[str]:
+    """Sentences on the usual slips, for sightings of one family that contradict each other."""
+    advice = []
+    if is_social(model):
+        advice.append("Each young's age must rise by 1 a year, and siblings must be at least birth_interval apart.")
+    # In a table of sightings, people also write 0 for "no young".
+    if event_name(ONE_NEWBORN, has_mother=True) in conflicting_events:
+        advice.append("The age 0 is a newborn. If it stands for no young, empty the cell.")
+    return advice

@@ -6,7 +6,7 @@ import numpy as np
 
 from epclab._errors import listing
 from epclab.data.histories import Histories, occasion_name, where
-from epclab.data.young_seen import ONE_NEWBORN, event_name, is_social
+from epclab.data.young_seen import advice_on_ages
 from epclab.engine.bind.binding import Binding
 from epclab.engine.bind.records import Records
 from epclab.engine.hidden_states.passes import Passes
@@ -14,7 +14,6 @@ from epclab.language.model import Model, constraints_of, resolved_of
 
 # With this many impossible histories, and this share of all, slips of the pen are an unlikely cause.
 MANY, MANY_AMONG_ALL = 10, 0.1
-JUST_A_NEWBORN = event_name(ONE_NEWBORN, has_mother=True)
 
 
 def impossible_histories(records: Records, binding: Binding, x: np.ndarray, impossible: np.ndarray) -> list[str]:
@@ -78,12 +77,8 @@ def _conflict(model: Model, data: Histories, record: int, t: int) -> str:
         f"{where(data, record, t)}: {event_on(t)} cannot follow {event_on(before)} in {occasion_name(data, before)}. "
         "Check these two records."
     )
-    if is_social(model):
-        conflict += " Each young's age must rise by 1 a year, and siblings must be at least birth_interval apart."
-    # In a table of sightings, people also write 0 for "no young".
-    if JUST_A_NEWBORN in (model.events[codes[before]], model.events[codes[t]]):
-        conflict += " The age 0 is a newborn. If it stands for no young, empty the cell."
-    return conflict
+    both_events = [model.events[codes[before]], model.events[codes[t]]]
+    return " ".join([conflict, *advice_on_ages(model, both_events)])
 
 
 def _is_always_the_last(model: Model, event: str) -> bool:
