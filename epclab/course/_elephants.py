@@ -17,6 +17,7 @@ from epclab.models import social
 
 YEARS = range(2001, 2026)
 MOTHERS = [200] + [5] * (len(YEARS) - 1)
+WITH_A_NEWBORN = "M0"
 
 
 def elephant_sightings(values: Mapping[str, float] | None = None, *, seed: int | None = None) -> pd.DataFrame:
@@ -113,13 +114,15 @@ def calf_survival(
     0.7872
     """
     if isinstance(source, Result):
-        model, values = source.model, source.values if values is None else values
+        model = source.model
+        if values is None:
+            values = source.values
     else:
         model = require_model(source)
     if values is None:
         raise InputError("calf_survival needs a fit, or a model and its values, as in (model, model.example).")
     reproduction = statement_of(model).reproduction
-    if "M0" not in model.states or reproduction is None:
+    if WITH_A_NEWBORN not in model.states or reproduction is None:
         raise InputError(
             f"calf_survival needs a model from epc.models.social, without hidden classes; not {model.name}."
         )
@@ -127,7 +130,8 @@ def calf_survival(
     ages_of_leaving = [max(ages_in(state)) for state in reproduction.young]
     transition = model.transition(values, at=at)
     families = [state for state in model.states if state.startswith(("M", "O"))]  # mothers with young, and orphans
-    chances = pd.Series(transition.index == "M0", transition.index, float)
+    chances = pd.Series(0.0, index=transition.index)
+    chances[WITH_A_NEWBORN] = 1.0
     alive = []
     for age in range(min(ages_of_leaving) + 1):
         # Any sibling is younger, so a young of this age can only be ours.

@@ -34,8 +34,10 @@ CITATION = (
 )
 MOST_YEARS = 60
 USUAL_AGE_LIMITS = (1, 2)
+USUAL_AGE_OF_INDEPENDENCE = 5
 # Illustrative survival of newborns, yearlings and older young; and what a sibling, or the mother's death, takes off.
-EXAMPLE_SURVIVAL = (0.82, 0.92, 0.97)
+EXAMPLE_SURVIVAL_BY_AGE = {0: 0.82, 1: 0.92}
+EXAMPLE_SURVIVAL_OF_OLDER = 0.97
 SITUATIONS = {"": ("", 0.0), "_sibling": (", with a younger sibling", 0.04), "_orphan": (", as an orphan", 0.17)}
 
 # For each family, the chance of each that it can become.
@@ -139,8 +141,8 @@ class _Social(Declarations):
         moves: Moves = {}
         for family in families:
             chances = {age: self.survival_at(age, _situation(age, family)) for age in family.ages}
-            youngest = min(family.ages, default=self.birth_interval)
-            must_wait = family.has_mother and youngest + 1 < self.birth_interval
+            youngest = min(family.ages, default=None)
+            must_wait = family.has_mother and youngest is not None and youngest + 1 < self.birth_interval
             moves[family] = {}
             for survivors, chance in self.lottery.who_remains(chances).items():
                 has_just_lost = must_wait and youngest not in survivors
@@ -154,7 +156,7 @@ class _Social(Declarations):
         last = min(limit for limit in (*self.age_limits, self.care_years) if limit > age) - 1
         in_words, cost = SITUATIONS[situation]
         ages = f"{first}" if first == last else f"{first} to {last}"
-        example = round(EXAMPLE_SURVIVAL[min(first, 2)] - cost, 2)
+        example = round(EXAMPLE_SURVIVAL_BY_AGE.get(first, EXAMPLE_SURVIVAL_OF_OLDER) - cost, 2)
         return self.rate(f"s{first}{situation}", f"survival aged {ages}{in_words}", topic="young", example=example)
 
     def birth(self, families: Iterable[Family]) -> Moves:
@@ -185,10 +187,10 @@ class _Social(Declarations):
     def young_seen(self, family: Family) -> dict[str, Expression]:
         """Each young is seen or missed on its own. Its age is never mistaken."""
         if family.has_mother:
-            chance = self.rate("q", "seeing each young with its mother", topic="observation", example=0.9)
+            each = self.rate("q", "seeing each young with its mother", topic="observation", example=0.9)
         else:
-            chance = self.rate("p_orphan", "finding each orphan", topic="observation", example=0.5)
-        seen = self.lottery.who_remains(dict.fromkeys(family.ages, chance))
+            each = self.rate("p_orphan", "finding each orphan", topic="observation", example=0.5)
+        seen = self.lottery.who_remains(dict.fromkeys(family.ages, each))
         return {Family(ages, family.has_mother).event: chance for ages, chance in seen.items()}
 
     def first_sighting(self) -> dict[str, dict[str, Expression]]:
@@ -311,7 +313,7 @@ def social(
     whole_number("birth_interval", birth_interval, 1, MOST_YEARS + 1)
     whole_number("immature_years", immature_years, 0, MOST_YEARS)
     if independence_from is None:
-        independence_from = min(5, care_years)
+        independence_from = min(USUAL_AGE_OF_INDEPENDENCE, care_years)
     if whole_number("independence_from", independence_from, 0) > care_years:
         raise InputError(f"independence_from is {independence_from}, but all young leave at care_years={care_years}.")
     if orphans_survive_from is None:

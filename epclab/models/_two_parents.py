@@ -37,8 +37,11 @@ ADULTS_SEEN_AS = {
     "widow": "female alone",
     "widower": "male alone",
 }
-# Illustrative values: of breeding, and what the loss of a parent takes off the survival of young.
+# Illustrative values: of breeding; of the survival of young, and what its litter and the loss of a parent take off.
 EXAMPLE_BREEDING = {"pair": 0.7, "widow": 0.45, "widower": 0.3, "female": 0.5, "male": 0.4}
+EXAMPLE_SURVIVAL_BY_AGE = {0: 0.8, 1: 0.9}
+EXAMPLE_SURVIVAL_OF_OLDER = 0.95
+COST_OF_EACH_YOUNG = 0.05
 CARE = {ALL_CARERS: ("", 0.0), MOTHER_ONLY: ("mother", 0.1), FATHER_ONLY: ("father", 0.25)}
 
 
@@ -59,7 +62,8 @@ class _TwoParents(Declarations):
     @cached_property
     def immature(self) -> dict[str, str]:
         """Each with its event."""
-        return {state: f"{SEXES[sex]} aged {state[1:]}" for sex in SEXES for state in self.growing_up(sex)[:-1]}
+        ages = range(self.care_years, self.first_breeding_age)
+        return {f"{sex}{age}": f"{SEXES[sex]} aged {age}" for sex in SEXES for age in ages}
 
     @cached_property
     def litters(self) -> list[Litter]:
@@ -119,7 +123,8 @@ class _TwoParents(Declarations):
         name = f"s{litter.age}_{litter.size}" + (f"_{carer}" if carer else "")
         who = f"the {carer} alone" if carer else "both parents"
         description = f"survival aged {litter.age}, in a litter of {litter.size}, with {who}"
-        example = round(min(0.8 + 0.1 * litter.age, 0.95) - 0.05 * litter.size - cost, 2)
+        at_this_age = EXAMPLE_SURVIVAL_BY_AGE.get(litter.age, EXAMPLE_SURVIVAL_OF_OLDER)
+        example = round(at_this_age - COST_OF_EACH_YOUNG * litter.size - cost, 2)
         all_die, *some_survive = binomial(litter.size, self.rate(name, description, topic="young", example=example))
         older = {
             Litter(litter.age + 1, size, litter.carers).state: chance for size, chance in enumerate(some_survive, 1)

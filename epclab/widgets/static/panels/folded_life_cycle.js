@@ -11,6 +11,8 @@ import { chancesOf, evaluate, outcomesOf } from "../views/polynomials.js";
 
 const GRAPH_SIZE = { width: 680, height: 378 };
 const MOST_STATES_LISTED = 60;
+// Among the cards of a neighbourhood, the open state comes first.
+const OPEN_CARD = 0;
 const HOW_TO_READ =
   "Each card is a group of states. Click one to list them from the commonest down, and then a state to open it.";
 const HOW_TO_GO_ON =
@@ -44,7 +46,10 @@ export function build(panel) {
       pointedMove = move;
       emphasise();
     },
-    chooseMove: (move) => listeners.chooseState(view === overview || move.from !== 0 ? move.from : move.to),
+    chooseMove(move) {
+      const leavesTheOpenState = view !== overview && move.from === OPEN_CARD;
+      listeners.chooseState(leavesTheOpenState ? move.to : move.from);
+    },
   };
   const graph = new Graph(GRAPH_SIZE, listeners);
   const storyPlace = html("div", { class: "epc-story-place" });
@@ -98,7 +103,7 @@ export function build(panel) {
 
   function emphasise() {
     const isOverview = view === overview;
-    const card = isOverview ? chosen("group") : 0;
+    const card = isOverview ? chosen("group") : OPEN_CARD;
     const own = view.moves.filter((move) => move.from === card);
     const told = pointedMove ?? own[0] ?? view.moves.find((move) => move.from !== move.to) ?? view.moves[0];
     graph.emphasise({ chosen: card, told, keepsOrigins: !isOverview });
@@ -156,7 +161,6 @@ function groupView({ groups, groupArrows, polynomials }) {
   return { state: null, cards: groups, moves };
 }
 
-/** The state itself is card 0. */
 function stateView({ states, arrows, polynomials }, state) {
   const { places, fates: leaving, origins, otherFates } = states[state];
   const cards = places.map(([number, [x, y]]) => ({ ...states[number], number, x, y }));
